@@ -1,0 +1,12 @@
+"""The `hevc-conformance` program."""
+
+from collections.abc import Sequence
+
+from hevc.cli.program import run_program
+
+COMMANDS: dict[str, str] = {}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    description = "Test an HEVC decoder, ours or yours."
+    return run_program("hevc-conformance", description, __name__, COMMANDS, argv)

@@ -1,0 +1,1 @@
+"""From files to NAL units to bits."""

@@ -1,0 +1,37 @@
+"""What a viewer must know to show a picture's samples."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+UNSPECIFIED = 2  # Tables E.3 to E.5
+CHROMA_FORMAT_NAMES = ("4:0:0", "4:2:0", "4:2:2", "4:4:4")
+SUBSAMPLING = ((1, 1), (2, 2), (2, 1), (1, 1))  # Table 6-1: SubWidthC, SubHeightC
+
+
+@dataclass(frozen=True, slots=True)
+class PictureFormat:
+    """Size after cropping, sampling, and the VUI's description. None: the stream does not say."""
+
+    width: int
+    height: int
+    chroma_format_idc: int = 1
+    bit_depth_luma: int = 8
+    bit_depth_chroma: int = 8
+    frame_rate: Fraction | None = None
+    sample_aspect_ratio: Fraction | None = None
+    full_range: bool = False
+    colour_primaries: int = UNSPECIFIED
+    transfer_characteristics: int = UNSPECIFIED
+    matrix_coeffs: int = UNSPECIFIED
+    chroma_sample_loc_type: int | None = None
+
+    @property
+    def subsampling(self) -> tuple[int, int]:
+        """Luma samples per chroma sample, across and down."""
+        return SUBSAMPLING[self.chroma_format_idc]
+
+    @property
+    def bit_depths(self) -> tuple[int, ...]:
+        """The bit depth of each plane."""
+        chroma = (self.bit_depth_chroma,) * 2 if self.chroma_format_idc else ()
+        return (self.bit_depth_luma, *chroma)
