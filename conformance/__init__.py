@@ -1,0 +1,6 @@
+"""Proof that an HEVC decoder is right, ours or anyone's."""
+
+from conformance.runner.results import Report, Result, Status
+from conformance.runner.schedule import run
+
+__all__ = ["Report", "Result", "Status", "run"]

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from hevc.cli.program import run_program
 
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "run": "decode conformance suites and compare the sums",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

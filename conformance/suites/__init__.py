@@ -1,0 +1,1 @@
+"""Finding conformance streams, and the sums that their decoded pictures must have."""
