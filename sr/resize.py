@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-BICUBIC_MARGIN = 2  # input samples on each side that an enlarged sample depends on
 _BAND = 32  # outputs per matrix product: more multiplies zeros, fewer pays for calls
 
 
@@ -36,6 +35,11 @@ def enlarge(plane: NDArray[Any], scale: int) -> NDArray[Any]:
     """Enlarge the last two axes `scale` times."""
     height, width = plane.shape[-2:]
     return _resample(plane, (height * scale, width * scale), (1 / scale, 1 / scale))
+
+
+def bicubic_margin(scale: int, reach: int = 0) -> int:
+    """The input samples of context for `enlarge`, then a filter that looks `reach` outputs far."""
+    return 1 - (1 - 2 * reach - scale) // (2 * scale)
 
 
 def shrink(plane: NDArray[Any], scale: int) -> NDArray[Any]:

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from hevc.cli.program import run_program
+from sr import ModelError
 
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "train": "train an SR method on a folder of images, or score it on one",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     description = "Super-resolve HEVC video with FAST."
-    return run_program("fastsr", description, __name__, COMMANDS, argv)
+    return run_program("fastsr", description, __name__, COMMANDS, argv, (ModelError,))

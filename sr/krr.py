@@ -1,0 +1,106 @@
+"""Sparse kernel ridge regression (Kim and Kwon).
+
+Each patch of the bicubic enlargement's Laplacian is divided by its contrast and compared with a few
+hundred basis points by a Gaussian kernel. A linear map of the kernel values gives a patch of the
+missing detail. Patches overlap, so each pixel has many candidates; they are mixed by confidence.
+"""
+
+import math
+
+import numpy as np
+
+from sr.model import Array, Model
+from sr.resize import bicubic_margin, enlarge
+from sr.tiles import spans, strided, tiles, windows, with_context
+from sr.weights_file import Weights
+
+_CONTRAST_FLOOR = 4 / 255  # keeps noise in flat patches from being blown up into structure
+_TILE = (92, 92)  # output rows and columns
+_CHUNK = 384  # patches whose kernel values fit the cache
+
+
+class Krr(Model):
+    """The weights are the basis points, their coefficients, the kernel's width and the mixer."""
+
+    def __init__(self, weights: Weights, scale: int) -> None:
+        basis = weights.take_filters("basis", None)
+        coefficients = weights.take_filters("coefficients", len(basis))
+        width = float(weights.take("width"))
+        if width < 1e-6:
+            raise weights.fault("the kernel's width is not positive")
+        self._inputs, self._outputs = basis.shape[-1], coefficients.shape[-1]
+        self._exponents = exponent_matrix(basis.reshape(len(basis), -1), width)
+        self._coefficients = coefficients.reshape(len(basis), -1).T.copy()
+        self._confidence = weights.take("confidence", self._outputs**2, self._outputs**2)
+        self._reach = 1 + self._inputs // 2 + self._outputs // 2
+        super().__init__("krr", scale, bicubic_margin(scale, self._reach))
+
+    def _upscale(self, plane: Array) -> Array:
+        blurred = enlarge(plane, self.scale)
+        result = np.empty_like(blurred)
+        for rows, columns in tiles(blurred.shape, _TILE):
+            candidates = self.candidates(with_context(blurred, rows, columns, self._reach, "edge"))
+            shares = mixing_shares(self._confidence @ candidates)
+            detail = np.einsum("cp,cp->p", shares, candidates)
+            tile = blurred[rows, columns]
+            np.add(tile, detail.reshape(tile.shape), out=result[rows, columns])
+        return result
+
+    def candidates(self, tile: Array) -> Array:
+        """A column of estimates of the detail for each pixel that has its full context."""
+        patches = windows(laplacian(tile), self._inputs)
+        points, contrast = normalise(patches)
+        details = np.empty((len(self._coefficients), len(contrast)), np.float32)
+        for part in spans(len(contrast), _CHUNK):
+            kernels = kernel_values(self._exponents, points[:, part])
+            np.matmul(self._coefficients, kernels, out=details[:, part])
+        details *= contrast
+        # A pixel is the last sample of the first patch that covers it, and so on.
+        size, (height, width) = self._outputs, patches.shape[2:]
+        shape = (size, size, height - size + 1, width - size + 1)
+        steps = (size * height * width - width, height * width - 1, width, 1)
+        aligned = strided(details.ravel()[(size - 1) * (width + 1) :], shape, steps)
+        return aligned.reshape(size * size, -1)
+
+
+def laplacian(plane: Array) -> Array:
+    """The band that the regression sees; one sample smaller on each side."""
+    band = 4 * plane[1:-1, 1:-1]
+    for neighbour in (plane[:-2, 1:-1], plane[2:, 1:-1], plane[1:-1, :-2], plane[1:-1, 2:]):
+        band -= neighbour
+    return band
+
+
+def normalise(patches: Array) -> tuple[Array, Array]:
+    """Patches (row, column, ...) as columns (x, |x|^2, 1) of about unit length; their contrast."""
+    taps = patches.shape[0] * patches.shape[1]
+    points = np.empty((taps + 2, patches.size // taps), np.float32)
+    samples = points[:taps]
+    samples.reshape(patches.shape)[...] = patches
+    energy = np.einsum("tp,tp->p", samples, samples)
+    contrast = np.sqrt(energy + _CONTRAST_FLOOR**2)
+    samples *= 1 / contrast
+    points[taps] = energy / contrast**2
+    points[taps + 1] = 1
+    return points, contrast
+
+
+def exponent_matrix(basis: Array, width: float) -> Array:
+    """Times a column of `normalise`, this gives log2 of exp(-|x - b|^2 / width) for each b."""
+    matrix = np.column_stack([2 * basis, -np.ones(len(basis)), -(basis**2).sum(axis=1)])
+    return (matrix * (math.log2(math.e) / width)).astype(np.float32)
+
+
+def kernel_values(exponents: Array, points: Array) -> Array:
+    """The Gaussian kernel between each basis point (row) and each point (column)."""
+    values: Array = exponents @ points
+    return np.exp2(values, out=values)
+
+
+def mixing_shares(errors: Array) -> Array:
+    """Shares in proportion to exp(-|estimated error|); each column sums to 1."""
+    shares = np.abs(errors)
+    np.subtract(shares.min(axis=0), shares, out=shares)
+    np.exp(shares, out=shares)
+    shares *= 1 / shares.sum(axis=0)
+    return shares

@@ -1,0 +1,105 @@
+"""A user's ONNX model as an SR method. Its scale and margin are found by probing it."""
+
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sr.errors import ModelError
+from sr.model import Array, Model
+from sr.resize import bicubic_margin, enlarge
+from sr.tiles import tiles, with_context
+
+WHOLE_PICTURE = 1 << 16  # the margin of a model whose output on a crop differs all over
+_TILE = 512  # input samples a side, for models of free size: bounds their memory
+_PROBE_SIDES = (64, 128, 256)
+_ROUNDING = 1e-6  # a smaller change of the output is no sign of influence
+
+
+class Onnx(Model):
+    """A network that keeps the size of its input is given the bicubic enlargement."""
+
+    def __init__(self, path: Path, scale: int) -> None:
+        if importlib.util.find_spec("onnxruntime") is None:
+            advice = 'run pip install ".[onnx]" in the checkout'
+            raise ModelError(f'an ONNX model needs the "onnx" extra: {advice}')
+        from sr.onnx_network import Network
+
+        self._path = path.absolute()
+        self._network = network = Network(path)
+        if network.scale not in (1, scale):
+            raise ModelError(f"{path} enlarges {network.scale} times, but the scale is {scale}")
+        reach = self._probe_reach()
+        if reach is None:
+            margin = WHOLE_PICTURE
+            reach = min([side // 8 for side in network.fixed_size if side], default=_TILE // 8)
+        else:
+            margin = reach if network.scale == scale else bicubic_margin(scale, reach)
+        self._overlap = reach
+        super().__init__("onnx", scale, margin)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Onnx, (self._path, self.scale)  # a session cannot be sent to another process
+
+    def _upscale(self, plane: Array) -> Array:
+        network, overlap = self._network, self._overlap
+        scale = network.scale
+        if scale == 1:
+            plane = enlarge(plane, self.scale)
+        result = np.empty((plane.shape[0] * scale, plane.shape[1] * scale), np.float32)
+        down, across = (side - 2 * overlap if side else _TILE for side in network.fixed_size)
+        for tile in tiles(plane.shape, (down, across)):
+            rows, columns = map(self._input_span, tile, plane.shape, network.fixed_size)
+            output = network(with_context(plane, rows, columns, 0, "mirror"))
+            target = result[tuple(slice(span.start * scale, span.stop * scale) for span in tile)]
+            top, left = (
+                (tile[0].start - rows.start) * scale,
+                (tile[1].start - columns.start) * scale,
+            )
+            target[...] = output[top:, left:][: target.shape[0], : target.shape[1]]
+        return result
+
+    def _input_span(self, span: slice, size: int, fixed: int | None) -> slice:
+        """What the network must see, along one axis, to produce `span`."""
+        start = span.start - self._overlap
+        if fixed:
+            # Mirrored on all sides, so that an edge looks the same wherever it falls in a tile.
+            return slice(start, start + fixed)
+        return slice(max(start, 0), min(span.stop + self._overlap, size))
+
+    def _probe_reach(self) -> int | None:
+        """How far an input sample acts. None if everywhere, or if its position matters."""
+        rng = np.random.default_rng(0)
+        for side in _PROBE_SIDES:
+            shape = [fixed or side for fixed in self._network.fixed_size]
+            noise = rng.random(shape, np.float32)
+            reaches = [self._spread(noise, axis) for axis in (0, 1)]
+            if all(reach < size // 2 - 2 for reach, size in zip(reaches, shape, strict=True)):
+                reach = max(reaches)
+                fits = 2 * reach + 2 < min(shape)
+                return reach if fits and self._moves_along(noise, reach) else None
+        return None
+
+    def _spread(self, plane: Array, axis: int) -> int:
+        """Change one half of the input, and see how far into the other half the output changes."""
+        network, middle = self._network, plane.shape[axis] // 2
+        before = network(plane)
+        spread = 0
+        for half in (slice(middle), slice(middle, None)):
+            for replacement in (1 - plane, np.zeros_like(plane), np.ones_like(plane)):
+                changed = plane.copy()
+                changed.swapaxes(0, axis)[half] = replacement.swapaxes(0, axis)[half]
+                differs = np.abs(network(changed) - before) > _ROUNDING
+                lines = np.flatnonzero(differs.any(axis=1 - axis)) // network.scale
+                beyond = middle - lines if half.start else lines + 1 - middle
+                spread = int(beyond.max(initial=spread))
+        return spread
+
+    def _moves_along(self, plane: Array, reach: int) -> bool:
+        """Whether moving the input by one sample just moves the output."""
+        scale = self._network.scale
+        inner = (slice((reach + 1) * scale, -(reach + 1) * scale),) * 2
+        moved = self._network(np.roll(plane, 1, (0, 1)))
+        expected = np.roll(self._network(plane), scale, (0, 1))
+        return np.allclose(moved[inner], expected[inner], rtol=0, atol=2e-3)

@@ -1,0 +1,1 @@
+"""Training of the packaged methods, with NumPy and SciPy alone."""
