@@ -37,7 +37,7 @@ class Grid(NamedTuple):
 
 def to_rgb(planes: Sequence[NDArray[Any]], format: PictureFormat) -> NDArray[np.uint8]:
     """The picture as 8-bit RGB of shape (height, width, 3)."""
-    return np.rint(to_unit_rgb(planes, format).clip(0, 1) * 255).astype(np.uint8)
+    return np.asarray(np.rint(to_unit_rgb(planes, format).clip(0, 1) * 255), np.uint8)
 
 
 def to_unit_rgb(planes: Sequence[NDArray[Any]], format: PictureFormat) -> Samples:

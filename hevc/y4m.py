@@ -1,5 +1,6 @@
 """YUV4MPEG2 (y4m): one line of text that describes the video, then uncompressed frames."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -100,7 +101,7 @@ def _header(format: PictureFormat) -> bytes:
 def _ratio(value: Fraction) -> str:
     if max(value.numerator, value.denominator) > _LARGEST_TERM:
         value = min(max(value, Fraction(1, _LARGEST_TERM)), Fraction(_LARGEST_TERM))
-        value = value.limit_denominator(int(_LARGEST_TERM / max(value, 1)))
+        value = value.limit_denominator(_LARGEST_TERM // math.ceil(value))
     return f"{value.numerator}:{value.denominator}"
 
 
@@ -130,7 +131,7 @@ class Y4mReader:
             raise InputError(f"{name}: the y4m header does not end")
         words = line.decode("ascii", "replace").lower().split()[1:]
         self._tags = {word[0]: word[1:] for word in words}
-        self._tags.update(word.split("=", 1) for word in words if "=" in word)
+        self._tags.update(word.partition("=")[::2] for word in words if "=" in word)
         self.states_range = self._tags.get("xcolorrange") in ("full", "limited")
         self.format, self._has_alpha = self._read_format()
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 START_CODE = b"\x00\x00\x01"
+_LONG_PADDING = bytes(1 << 16)
 
 
 def split_byte_stream(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -23,5 +24,8 @@ def split_byte_stream(chunks: Iterable[bytes]) -> Iterator[bytes]:
             in_nal_unit = True
             start = search_from = end + len(START_CODE)
         del pending[: start if in_nal_unit else -2]
+        # Recorders pad with zeros by the gigabyte, and those must not pile up.
+        while pending.endswith(_LONG_PADDING):
+            del pending[-len(_LONG_PADDING) // 2 :]
     if in_nal_unit and (nal_unit := bytes(pending).rstrip(b"\x00")):
         yield nal_unit

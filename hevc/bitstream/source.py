@@ -1,27 +1,55 @@
 """From a path, bytes or a binary file to the NAL units in it."""
 
-import io
-import os
 from collections.abc import Iterator
-from fractions import Fraction
-from pathlib import Path
-from typing import BinaryIO, NamedTuple
 
-from hevc.bitstream.annex_b import split_byte_stream
+from hevc.bitstream.annex_b import START_CODE, split_byte_stream
+from hevc.bitstream.identify import ANNEX_B
+from hevc.bitstream.input_file import InputFile, Source, open_input, reading
+from hevc.bitstream.units import CodedUnit, ContainerInfo, Report, fill_format
+from hevc.errors import InputError, Problem, Severity, StreamError
+from hevc.extras import require
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+__all__ = ["CodedUnit", "ContainerInfo", "Source", "fill_format", "read_coded_units"]
 
-
-class CodedUnit(NamedTuple):
-    """A NAL unit as stored, and its presentation time in seconds if a container gives one."""
-
-    data: bytes
-    timestamp: Fraction | None = None
+_CHUNK_SIZE = 1 << 16
 
 
-def read_coded_units(source: Source, track: int | None = None) -> Iterator[CodedUnit]:
-    """Yield the NAL units of `source` in decoding order."""
-    if isinstance(source, str | os.PathLike):
-        source = Path(source).read_bytes()
-    file = io.BytesIO(source) if isinstance(source, bytes | bytearray | memoryview) else source
-    return map(CodedUnit, split_byte_stream(iter(lambda: file.read(1 << 16), b"")))
+def read_coded_units(
+    source: Source, track: int | None = None, report: Report | None = None
+) -> Iterator[CodedUnit]:
+    """Yield the NAL units of `source` in decoding order. Nothing is read until they are asked for.
+
+    `track` counts a container's HEVC tracks from 0. `report` is told of notices and of damage to
+    the container, and reading goes on; without it, damage raises StreamError.
+    """
+    report = report or _raise_damage
+    with open_input(source) as opened:
+        if opened.kind.demuxer:
+            require("av", "video", f"{opened.name} is {opened.kind.description}, and reading it")
+            from hevc.bitstream.container import demux
+
+            yield from demux(opened, track, report)
+        elif opened.kind != ANNEX_B:
+            raise InputError(f"{opened.name} is {opened.kind.description}, not HEVC video")
+        elif track:
+            raise InputError(f"{opened.name} is a raw HEVC stream, which has only track 0")
+        else:
+            yield from map(CodedUnit, split_byte_stream(_chunks(opened, report)))
+
+
+def _raise_damage(problem: Problem) -> None:
+    if problem.severity is Severity.ERROR:
+        raise StreamError(problem)
+
+
+def _chunks(opened: InputFile, report: Report) -> Iterator[bytes]:
+    read = getattr(opened.file, "read1", opened.file.read)
+    with reading(opened.name):
+        chunk = opened.file.read(len(START_CODE))
+    if chunk not in (START_CODE, bytes(len(START_CODE))):
+        message = "the stream does not begin with a start code; bytes before the first are skipped"
+        report(Problem(message, Severity.NOTICE, clause="B.2"))
+    while chunk:
+        yield chunk
+        with reading(opened.name):
+            chunk = read(_CHUNK_SIZE)

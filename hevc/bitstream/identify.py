@@ -1,0 +1,141 @@
+"""What kind of file is this? Judged by its first bytes, never by its name."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hevc.bitstream.annex_b import split_byte_stream
+
+
+class Kind(NamedTuple):
+    """A kind of file. `demuxer` is FFmpeg's name for it, if it is a container."""
+
+    description: str
+    demuxer: str | None = None
+    needs_seeking: bool = False
+
+
+ANNEX_B = Kind("a raw HEVC stream")
+MP4 = Kind("an MP4, MOV or HEIC file", "mov", needs_seeking=True)
+MATROSKA = Kind("a Matroska file", "matroska")
+TRANSPORT_STREAM = Kind("an MPEG transport stream", "mpegts")
+PROGRAM_STREAM = Kind("an MPEG program stream", "mpeg")
+Y4M = Kind("uncompressed y4m video")
+H264 = Kind("a raw H.264 (AVC) stream")
+VVC = Kind("a raw H.266 (VVC) stream")
+EMPTY = Kind("an empty file")
+UNKNOWN = Kind("data of an unknown kind")
+
+_FIRST_LOOK = 1 << 12
+_LONGEST_LOOK = 1 << 25  # a stream may start inside a very large NAL unit
+_ENOUGH_NAL_UNITS = 8
+
+_SIGNATURES = {
+    rb"....(?:ftyp|styp)|\0...(?:moov|moof|sidx|wide|free|skip|pnot)|....mdat": MP4,
+    rb"\x1a\x45\xdf\xa3": MATROSKA,
+    rb"\0\0\x01\xba": PROGRAM_STREAM,
+    rb"RIFF....AVI ": Kind("an AVI file", "avi", needs_seeking=True),
+    rb"FLV\x01": Kind("an FLV file", "flv"),
+    rb"DKIF\0\0": Kind("an IVF file", "ivf"),
+    rb"(?i:YUV4MPEG2)": Y4M,
+    rb"\x12\0\x0a[\x04-\x3f]": Kind("a raw AV1 stream"),
+    rb"\0\0\x01\xb3": Kind("a raw MPEG-1 or MPEG-2 video stream"),
+    rb"\x89PNG": Kind("a PNG image"),
+    rb"GIF8[79]a": Kind("a GIF image"),
+    rb"II\*\0|MM\0\*": Kind("a TIFF image"),
+    rb"RIFF....WEBP": Kind("a WebP image"),
+    rb"BM....\0\0\0\0": Kind("a BMP image"),
+    rb"P[1-6]\s+(?:#|\d+\s+\d)": Kind("a PNM image"),
+    rb"RIFF....WAVE|fLaC|ID3[\2-\4]\0": Kind("an audio file"),
+    rb"OggS\0": Kind("an Ogg file"),
+    rb"%PDF-": Kind("a PDF document"),
+    rb"PK\x03\x04": Kind("a ZIP archive"),
+    rb"version https://git-lfs": Kind("a Git LFS pointer (run git lfs pull)"),
+}
+# So short that a stream which starts in mid-NAL may begin with one by chance.
+_WEAK_SIGNATURES = {
+    rb"\xff\xd8\xff": Kind("a JPEG image"),
+    rb"\x1f\x8b\x08": Kind("a gzip archive"),
+    rb"\xff\xfe|\xfe\xff|[\t-\r\x1b -\xff]+\Z": Kind("text"),
+}
+# A sync byte and a sane header, every 188 bytes; M2TS and DVB add 4 and 16 bytes to each packet.
+_PACKET = rb"G[\0-\x7f].[\x10-\x3f]"
+_PACKET_RUN = re.compile(
+    _PACKET + b"(?:%b)" % b"|".join(b"(?:.{%d}%b){3}" % (gap, _PACKET) for gap in (184, 188, 200)),
+    re.DOTALL,
+)
+# 7.3.2.1: a start code, a VPS's header, and its vps_reserved_0xffff_16bits.
+_VPS = re.compile(rb"\0\0\x01\x40\x01..\xff\xff", re.DOTALL)
+
+
+def identify(read: Callable[[int], bytes]) -> tuple[Kind, bytes]:
+    """Read no more than it takes to tell the kind. Returns it, and all the bytes that were read."""
+    head = bytearray()
+    wanted = _FIRST_LOOK
+    while True:
+        while len(head) < wanted and (chunk := read(wanted - len(head))):
+            head += chunk
+        data = bytes(head)
+        if kind := _judge(data, is_last_look=len(data) < wanted or wanted >= _LONGEST_LOOK):
+            return kind, data
+        wanted *= 2
+
+
+def _judge(head: bytes, is_last_look: bool) -> Kind | None:
+    if not head:
+        return EMPTY
+    if kind := _match(_SIGNATURES, head):
+        return kind
+    if _has_transport_packets(head):
+        return TRANSPORT_STREAM
+    if _VPS.search(head):
+        return ANNEX_B
+    nal_units = list(split_byte_stream([head]))
+    if (is_last_look or len(nal_units) >= _ENOUGH_NAL_UNITS) and (kind := _vote(nal_units)):
+        return kind
+    return (_match(_WEAK_SIGNATURES, head) or UNKNOWN) if is_last_look else None
+
+
+def _match(signatures: dict[bytes, Kind], head: bytes) -> Kind | None:
+    matches = (kind for pattern, kind in signatures.items() if re.match(pattern, head, re.DOTALL))
+    return next(matches, None)
+
+
+def _has_transport_packets(head: bytes) -> bool:
+    """Packets from the start or, after damage, over a good part of what follows them."""
+    if not (first := _PACKET_RUN.search(head)):
+        return False
+    covered = sum(map(len, _PACKET_RUN.findall(head, first.start())))
+    return 2 * covered > len(head) - first.start()
+
+
+def _vote(nal_units: list[bytes]) -> Kind | None:
+    """The standard under which most NAL unit headers make sense; HEVC wins a tie."""
+    # All three forbid these bytes within a NAL unit, and other binary files are full of them.
+    headers = [
+        (unit[0], unit[1])
+        for unit in nal_units
+        if len(unit) > 1 and b"\0\0\0" not in unit and b"\0\0\2" not in unit
+    ]
+    tests = {ANNEX_B: _is_hevc_header, H264: _is_h264_header, VVC: _is_vvc_header}
+    votes = {kind: sum(test(*header) for header in headers) for kind, test in tests.items()}
+    winner = max(votes, key=votes.__getitem__)
+    return winner if 2 * votes[winner] > len(nal_units) else None
+
+
+def _is_hevc_header(first: int, second: int) -> bool:
+    """7.3.1.2: a type in use (Dolby Vision takes 62 and 63), a low layer and a TemporalId."""
+    nal_unit_type, nuh_layer_id = first >> 1, (first & 1) << 5 | second >> 3
+    in_use = nal_unit_type <= 9 or 16 <= nal_unit_type <= 21 or 32 <= nal_unit_type <= 40
+    return (in_use or nal_unit_type in (62, 63)) and nuh_layer_id < 4 and second & 7 > 0
+
+
+def _is_h264_header(first: int, second: int) -> bool:
+    nal_ref_idc, nal_unit_type = first >> 5, first & 31
+    allowed = (1, 5, 7, 8, 14, 15, 20) if nal_ref_idc else (1, 6, 9, 12, 14, 20)
+    return nal_ref_idc < 4 and nal_unit_type in allowed
+
+
+def _is_vvc_header(first: int, second: int) -> bool:
+    nuh_layer_id, nal_unit_type = first, second >> 3
+    return nuh_layer_id == 0 and nal_unit_type <= 25 and second & 7 > 0

@@ -1,0 +1,65 @@
+"""How containers store NAL units (ISO/IEC 14496-15): lengths in place of start codes."""
+
+from collections.abc import Iterator
+
+from hevc.bitstream.annex_b import START_CODE, split_byte_stream
+from hevc.bitstream.units import Report
+from hevc.errors import Problem
+
+_RECORD_HEADER_SIZE = 23  # the fixed part of an HEVCDecoderConfigurationRecord
+
+
+class SampleSplitter:
+    """Takes NAL units out of a track's configuration records and samples."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._length_size: int | None = None  # None while no record has told it
+
+    def configure(self, record: bytes) -> Iterator[bytes]:
+        """The parameter sets and SEI of an hvcC record, which also tells the size of a length."""
+        if not record or record.startswith((START_CODE, b"\0" + START_CODE)):
+            self._length_size = None
+            yield from split_byte_stream([record])
+            return
+        position = _RECORD_HEADER_SIZE
+        if len(record) >= position:
+            self._length_size = (record[position - 2] & 3) + 1
+            for _ in range(record[position - 1]):
+                count = int.from_bytes(record[position + 1 : position + 3])
+                position += 3
+                while count and position < len(record):
+                    start = position + 2
+                    position = start + int.from_bytes(record[position:start])
+                    yield from _clean(record[start:position])
+                    count -= 1
+                position += count
+        if position > len(record):
+            self._report(Problem("the container's record of parameter sets (hvcC) is cut short"))
+
+    def split(self, sample: bytes) -> Iterator[bytes]:
+        """The NAL units of one sample. Some muxers leave start codes in, whatever they declare."""
+        length_size = self._length_size or 4
+        spans = list(_spans(sample, length_size))
+        # What reads as a length of 1 is no NAL unit, but a start code of four bytes.
+        fits = all(end - start != 1 and end <= len(sample) for start, end in spans)
+        if not fits and (self._length_size is None or sample.startswith(b"\0" + START_CODE)):
+            yield from split_byte_stream([sample])
+            return
+        for start, end in spans:
+            if end > len(sample) and any(sample[start - length_size :]):
+                self._report(Problem("a NAL unit runs past the end of its container's sample"))
+            yield from _clean(sample[start:end])
+
+
+def _spans(sample: bytes, length_size: int) -> Iterator[tuple[int, int]]:
+    end = 0
+    while end < len(sample):
+        start = end + length_size
+        end = start + int.from_bytes(sample[end:start])
+        yield start, end
+
+
+def _clean(stored: bytes) -> Iterator[bytes]:
+    """Some muxers store trailing zeros, or several NAL units and their start codes, as one."""
+    return split_byte_stream([START_CODE + stored])
