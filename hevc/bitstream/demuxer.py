@@ -65,10 +65,10 @@ class _Reader:
 
 
 @contextmanager
-def logged_errors() -> Iterator[list[tuple[int, str, str]]]:
-    """Collect (level, component, text) for each error that FFmpeg logs within the block."""
+def ffmpeg_log(threshold: int) -> Iterator[list[tuple[int, str, str]]]:
+    """Collect (level, component, text) for all that FFmpeg logs as `threshold` or worse."""
     level, skips_repeats = av.logging.get_level(), av.logging.get_skip_repeated()
-    av.logging.set_level(av.logging.ERROR)
+    av.logging.set_level(threshold)
     av.logging.set_skip_repeated(False)
     try:
         with av.logging.Capture() as logs:
@@ -141,15 +141,14 @@ class Demuxer:
                     metadata_errors="replace",
                 )
         except av.FFmpegError as error:
-            raise InputError(
-                f"{name} is {kind.description}, but too damaged to open: {error.strerror}"
-            ) from error
+            fault = "too damaged to open" if kind.demuxer else "not video that FFmpeg can read"
+            raise InputError(f"{name} is {kind.description}, and {fault}") from error
         return container
 
     @contextmanager
     def _watch(self) -> Iterator[None]:
         """Pass on what went wrong within FFmpeg, once it has returned."""
-        with logged_errors() as logs:
+        with ffmpeg_log(av.logging.ERROR) as logs:
             try:
                 yield
             finally:

@@ -13,6 +13,7 @@ class Kind(NamedTuple):
     description: str
     demuxer: str | None = None
     needs_seeking: bool = False
+    is_still_image: bool = False
 
 
 ANNEX_B = Kind("a raw HEVC stream")
@@ -40,12 +41,12 @@ _SIGNATURES = {
     rb"(?i:YUV4MPEG2)": Y4M,
     rb"\x12\0\x0a[\x04-\x3f]": Kind("a raw AV1 stream"),
     rb"\0\0\x01\xb3": Kind("a raw MPEG-1 or MPEG-2 video stream"),
-    rb"\x89PNG": Kind("a PNG image"),
+    rb"\x89PNG": Kind("a PNG image", is_still_image=True),
     rb"GIF8[79]a": Kind("a GIF image"),
-    rb"II\*\0|MM\0\*": Kind("a TIFF image"),
-    rb"RIFF....WEBP": Kind("a WebP image"),
-    rb"BM....\0\0\0\0": Kind("a BMP image"),
-    rb"P[1-6]\s+(?:#|\d+\s+\d)": Kind("a PNM image"),
+    rb"II\*\0|MM\0\*": Kind("a TIFF image", is_still_image=True),
+    rb"RIFF....WEBP": Kind("a WebP image", is_still_image=True),
+    rb"BM....\0\0\0\0": Kind("a BMP image", is_still_image=True),
+    rb"P[1-6]\s+(?:#|\d+\s+\d)": Kind("a PNM image", is_still_image=True),
     rb"RIFF....WAVE|fLaC|ID3[\2-\4]\0": Kind("an audio file"),
     rb"OggS\0": Kind("an Ogg file"),
     rb"%PDF-": Kind("a PDF document"),
@@ -54,7 +55,7 @@ _SIGNATURES = {
 }
 # So short that a stream which starts in mid-NAL may begin with one by chance.
 _WEAK_SIGNATURES = {
-    rb"\xff\xd8\xff": Kind("a JPEG image"),
+    rb"\xff\xd8\xff": Kind("a JPEG image", is_still_image=True),
     rb"\x1f\x8b\x08": Kind("a gzip archive"),
     rb"\xff\xfe|\xfe\xff|[\t-\r\x1b -\xff]+\Z": Kind("text"),
 }

@@ -1,0 +1,210 @@
+"""Writing frames to y4m, raw planes, PNG images or a movie. The output's name says which."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from fractions import Fraction
+from itertools import count
+from pathlib import Path
+from typing import Protocol
+
+from PIL import Image
+
+from fast.video.colour import convert
+from hevc.bitstream.input_file import Source, open_input, reading
+from hevc.colour import to_rgb
+from hevc.errors import InputError, Problem, StreamError
+from hevc.extras import require
+from hevc.files import StrPath, atomic_folder, atomic_output, atomic_path
+from hevc.format import PictureFormat
+from hevc.y4m import Plane, Y4mWriter, check_planes, describe, sample_type
+
+Sink = Callable[[Sequence[Plane], PictureFormat, Fraction | None], None]
+Warn = Callable[[str], None]
+
+_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
+_NUMBER = re.compile(r"%(?:0\d{1,2})?d")
+
+
+class Frame(Protocol):
+    """What a writer takes. `timestamp` is in seconds."""
+
+    @property
+    def planes(self) -> Sequence[Plane]: ...
+    @property
+    def format(self) -> PictureFormat: ...
+    @property
+    def timestamp(self) -> Fraction | None: ...
+
+
+class Writer:
+    """Takes frames in output order. `frames` counts them."""
+
+    def __init__(self, sink: Sink, has_one_format: bool, warn: Warn) -> None:
+        self._sink, self._has_one_format, self._warn = sink, has_one_format, warn
+        self._first: PictureFormat | None = None
+        self._has_warned = False
+        self.frames = 0
+
+    def write(self, frame: Frame) -> None:
+        """Add a frame. Where the output has one format, that is the first frame's."""
+        planes, format = frame.planes, frame.format
+        check_planes(planes, format)
+        first = self._first = self._first or format
+        if self._has_one_format and format != first:
+            if describe(format) != describe(first) and not self._has_warned:
+                self._has_warned = True
+                self._warn(
+                    f"frame {self.frames} is {describe(format)}; all frames are converted to "
+                    f"{describe(first)}, as the first (.yuv and PNG output keep each size)"
+                )
+            planes, format = convert(planes, format, first), first
+        self._sink(planes, format, frame.timestamp)
+        self.frames += 1
+
+
+def _warn_on_stderr(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def open_writer(
+    path: StrPath,
+    source: Source | None = None,
+    *,
+    track: int | None = None,
+    warn: Warn = _warn_on_stderr,
+) -> Iterator[Writer]:
+    """Write to `path`, which changes only once the block has ended without an error.
+
+    `source` is the input that the frames come from, and `track` its HEVC track. It is never
+    overwritten, and a movie takes its edit list, rotation and audio. A pipe cannot be read a
+    second time for those: pass it through `spooled` first.
+    """
+    inputs = [Path(source)] if isinstance(source, str | os.PathLike) else []
+    name, suffix = os.fspath(path), Path(path).suffix.lower()
+    is_folder = name != "-" and (name.endswith(("/", os.sep)) or Path(path).is_dir())
+    is_stream = name == "-" or (Path(path).exists() and not Path(path).is_file())
+    output: AbstractContextManager[Sink]
+    has_one_format = False
+    if is_folder or (name and not suffix and not is_stream):
+        output = _numbered_images(Path(path) / "%06d.png", inputs, warn)
+    elif suffix == ".png" and _NUMBER.search(Path(path).name):
+        output = _numbered_images(Path(path), inputs, warn)
+    elif suffix == ".png":
+        output = _single_image(path, inputs)
+    elif suffix == ".yuv":
+        output = _raw_planes(path, inputs)
+    elif suffix in _MUXERS:
+        output, has_one_format = _movie(path, inputs, source, track, warn), True
+    elif suffix == ".y4m" or is_stream:
+        output, has_one_format = _y4m(path, inputs), True
+    else:
+        raise InputError(
+            f"cannot tell what to write from the name {name!r}: use .y4m, .yuv, .mp4, .mov, .mkv, "
+            "a pattern such as %04d.png, or a folder (ending in /)"
+        )
+    with output as sink:
+        writer = Writer(sink, has_one_format, warn)
+        yield writer
+        if not writer.frames:
+            raise StreamError(Problem(f"there is no picture to write to {name}"))
+
+
+@contextmanager
+def spooled(source: Source) -> Iterator[Source]:
+    """Yield `source` in a form that both the decoder and `open_writer` can read; "-" is stdin.
+
+    A container that arrives through a pipe or an open file is copied to a temporary file. A raw
+    stream has no audio to keep, so it goes on streaming.
+    """
+    if isinstance(source, str) and source == "-":
+        source = sys.stdin.buffer
+    if _can_reopen(source):
+        yield source
+        return
+    with open_input(source) as opened:
+        if not opened.kind.demuxer:
+            yield opened.file
+            return
+        with tempfile.TemporaryDirectory(prefix="fastsr-") as folder:
+            copy = Path(folder) / "input"
+            with reading(opened.name), copy.open("wb") as file:
+                shutil.copyfileobj(opened.file, file)
+            yield copy
+
+
+def _can_reopen(source: Source | None) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).is_file()
+    return isinstance(source, bytes | bytearray | memoryview)
+
+
+@contextmanager
+def _y4m(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+    with atomic_output(path, inputs) as file:
+        writer = Y4mWriter(file)
+        yield lambda planes, format, timestamp: writer.write(planes, format)
+
+
+@contextmanager
+def _raw_planes(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+    with atomic_output(path, inputs) as file:
+        yield lambda planes, format, timestamp: file.writelines(
+            plane.astype(sample_type(max(format.bit_depths))).tobytes() for plane in planes
+        )
+
+
+def _save_png(path: Path, planes: Sequence[Plane], format: PictureFormat) -> None:
+    rgb = to_rgb(planes, format)
+    Image.fromarray(rgb if len(planes) > 1 else rgb[..., 0]).save(path, "PNG", compress_level=3)
+
+
+@contextmanager
+def _numbered_images(pattern: Path, inputs: list[Path], warn: Warn) -> Iterator[Sink]:
+    names = (_numbered(pattern.name, number) for number in count())
+    with atomic_folder(pattern.parent, inputs) as folder:
+        yield lambda planes, format, timestamp: _save_png(folder / next(names), planes, format)
+    if (stale := pattern.with_name(next(names))).exists():
+        warn(f"{stale} and any frames after it were there before, and are not from this run")
+
+
+def _numbered(pattern: str, number: int) -> str:
+    return _NUMBER.sub(lambda field: field[0] % number, pattern, count=1)
+
+
+@contextmanager
+def _single_image(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+    def write(planes: Sequence[Plane], format: PictureFormat, timestamp: Fraction | None) -> None:
+        if next(numbers):
+            raise InputError(f"{path} holds one picture; for more, name a folder or %04d.png")
+        _save_png(scratch, planes, format)
+
+    numbers = count()
+    with atomic_path(path, inputs) as scratch:
+        yield write
+
+
+@contextmanager
+def _movie(
+    path: StrPath, inputs: list[Path], source: Source | None, track: int | None, warn: Warn
+) -> Iterator[Sink]:
+    suffix = Path(path).suffix.lower()
+    require("av", "video", f"writing {suffix}")
+    import av
+
+    from fast.video.movie import open_movie
+
+    source = source if _can_reopen(source) else None
+    try:
+        with (
+            atomic_path(path, inputs) as scratch,
+            open_movie(scratch, _MUXERS[suffix], source, track, warn) as movie,
+        ):
+            yield movie.write
+    except av.FFmpegError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
