@@ -5,7 +5,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,10 +14,19 @@ from hevc.errors import InputError
 StrPath = str | os.PathLike[str]
 
 
-def _refuse_inputs(target: Path, inputs: Iterable[StrPath]) -> None:
-    for source in map(Path, inputs):
-        if source.exists() and target.exists() and target.samefile(source):
-            raise InputError(f"the output {target} is the input itself; choose another name")
+def _check_target(target: Path, inputs: Iterable[StrPath]) -> None:
+    if target.is_dir():
+        raise InputError(f"cannot write {target}: it is a folder")
+    if target.is_file() and any(_is_same_file(target, source) for source in inputs):
+        raise InputError(f"the output {target} is the input itself; choose another name")
+
+
+def _is_same_file(target: Path, source: StrPath) -> bool:
+    try:
+        status = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).stat()
+    except (OSError, ValueError):  # no such file, or no real standard input
+        return False
+    return os.path.samestat(target.stat(), status)
 
 
 def _scratch_name(target: Path) -> Path:
@@ -31,12 +40,11 @@ def _scratch_name(target: Path) -> Path:
 def atomic_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once the block has ended without an error.
 
-    `inputs` are files that must not be overwritten. Devices and pipes are written in place.
+    `inputs` are files that must not be overwritten; "-" is standard input. Devices and pipes are
+    written in place.
     """
     target = Path(path)
-    _refuse_inputs(target, inputs)
-    if target.is_dir():
-        raise InputError(f"cannot write {target}: it is a folder")
+    _check_target(target, inputs)
     if target.exists() and not target.is_file():
         yield target
         return
@@ -47,8 +55,13 @@ def atomic_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
+    except OSError as error:
+        if str(error.filename) == str(scratch):
+            error.filename = os.fspath(path)
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):  # it was moved, or could never be made
+            scratch.unlink()
 
 
 @contextmanager
@@ -78,7 +91,7 @@ def atomic_folder(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Pat
         yield scratch
         files, protected = sorted(scratch.iterdir()), list(inputs)
         for file in files:
-            _refuse_inputs(target / file.name, protected)
+            _check_target(target / file.name, protected)
         target.mkdir(exist_ok=True)
         for file in files:
             file.replace(target / file.name)

@@ -85,7 +85,8 @@ def open_writer(
     overwritten, and a movie takes its edit list, rotation and audio. A pipe cannot be read a
     second time for those: pass it through `spooled` first.
     """
-    inputs = [Path(source)] if isinstance(source, str | os.PathLike) else []
+    # Standard input may be redirected from the very file that `path` names.
+    inputs: list[StrPath] = [source, "-"] if isinstance(source, str | os.PathLike) else ["-"]
     name, suffix = os.fspath(path), Path(path).suffix.lower()
     is_folder = name != "-" and (name.endswith(("/", os.sep)) or Path(path).is_dir())
     is_stream = name == "-" or (Path(path).exists() and not Path(path).is_file())
@@ -145,14 +146,14 @@ def _can_reopen(source: Source | None) -> bool:
 
 
 @contextmanager
-def _y4m(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+def _y4m(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     with atomic_output(path, inputs) as file:
         writer = Y4mWriter(file)
         yield lambda planes, format, timestamp: writer.write(planes, format)
 
 
 @contextmanager
-def _raw_planes(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+def _raw_planes(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     with atomic_output(path, inputs) as file:
         yield lambda planes, format, timestamp: file.writelines(
             plane.astype(sample_type(max(format.bit_depths))).tobytes() for plane in planes
@@ -165,7 +166,7 @@ def _save_png(path: Path, planes: Sequence[Plane], format: PictureFormat) -> Non
 
 
 @contextmanager
-def _numbered_images(pattern: Path, inputs: list[Path], warn: Warn) -> Iterator[Sink]:
+def _numbered_images(pattern: Path, inputs: list[StrPath], warn: Warn) -> Iterator[Sink]:
     names = (_numbered(pattern.name, number) for number in count())
     with atomic_folder(pattern.parent, inputs) as folder:
         yield lambda planes, format, timestamp: _save_png(folder / next(names), planes, format)
@@ -178,7 +179,7 @@ def _numbered(pattern: str, number: int) -> str:
 
 
 @contextmanager
-def _single_image(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
+def _single_image(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     def write(planes: Sequence[Plane], format: PictureFormat, timestamp: Fraction | None) -> None:
         if next(numbers):
             raise InputError(f"{path} holds one picture; for more, name a folder or %04d.png")
@@ -191,7 +192,7 @@ def _single_image(path: StrPath, inputs: list[Path]) -> Iterator[Sink]:
 
 @contextmanager
 def _movie(
-    path: StrPath, inputs: list[Path], source: Source | None, track: int | None, warn: Warn
+    path: StrPath, inputs: list[StrPath], source: Source | None, track: int | None, warn: Warn
 ) -> Iterator[Sink]:
     suffix = Path(path).suffix.lower()
     require("av", "video", f"writing {suffix}")

@@ -43,8 +43,6 @@ def demux(opened: InputFile, track: int | None, report: Report) -> Iterator[Code
         for packet in demuxer.packets([stream]):
             if packet.has_sidedata("encryption_info"):
                 raise UnsupportedError(f"the video of {opened.name} is encrypted")
-            if packet.is_corrupt:
-                report(Problem(f"sample {samples} of the container is damaged or cut short"))
             if has_records and packet.has_sidedata("new_extradata"):
                 record = bytes(packet.get_sidedata("new_extradata"))
             time = presentation_time(packet)

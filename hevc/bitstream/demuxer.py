@@ -1,6 +1,7 @@
 """FFmpeg's demuxers through PyAV, kept to one open file and to our own kinds of error."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,12 +13,13 @@ from av.packet import Packet
 from av.stream import Discard, Stream
 
 from hevc.bitstream.boxes import read_boxes
-from hevc.bitstream.identify import MATROSKA, MP4
+from hevc.bitstream.identify import MATROSKA, MP4, TRANSPORT_STREAM
 from hevc.bitstream.input_file import InputFile, reading
 from hevc.bitstream.units import Report
 from hevc.errors import InputError, Problem
 
 _MOST_FAILURES_IN_A_ROW = 64
+_CORRUPT_PACKET = re.compile(r"Packet corrupt \(stream = (\d+)")
 
 
 class _Reader:
@@ -84,6 +86,7 @@ class Demuxer:
     def __init__(self, opened: InputFile, report: Report, options: dict[str, str]) -> None:
         self._opened, self._report = opened, report
         self.box_types: set[bytes] = set()  # at the top of an MP4 file
+        self._gaps: list[int] = []  # the stream of each loss in a transport stream, until reported
         with reading(opened.name):
             size = opened.file.seek(0, io.SEEK_END) if opened.file.seekable() else None
         if opened.kind == MP4 and size is not None:
@@ -121,11 +124,20 @@ class Demuxer:
                 failures += 1
                 packets = self.container.demux(streams)
                 continue
+            self._report_losses(packet, streams)
             # PyAV marks the end with a packet of no size and no time.
             if packet is None or (packet.size == 0 and packet.dts is None):
                 return
             failures = 0
             yield packet
+
+    def _report_losses(self, packet: "Packet[Any] | None", streams: list[Stream]) -> None:
+        if self._opened.kind != TRANSPORT_STREAM and packet is not None and packet.is_corrupt:
+            self._report(Problem(f"the container's sample at byte {packet.pos} is incomplete"))
+        gaps, self._gaps = self._gaps, []
+        if count := sum(gaps.count(stream.index) for stream in streams):
+            places = "one place" if count == 1 else f"{count} places"
+            self._report(Problem(f"packets of the transport stream are missing in {places}"))
 
     def _open(self, can_seek: bool, size: int | None, options: dict[str, str]) -> InputContainer:
         name, kind = self._opened.name, self._opened.kind
@@ -148,16 +160,19 @@ class Demuxer:
     @contextmanager
     def _watch(self) -> Iterator[None]:
         """Pass on what went wrong within FFmpeg, once it has returned."""
-        with ffmpeg_log(av.logging.ERROR) as logs:
+        with ffmpeg_log(av.logging.WARNING) as logs:
             try:
                 yield
             finally:
                 self._reader.raise_failure()
-        # The Matroska demuxer steps over damage, and only its log tells.
-        if self._opened.kind == MATROSKA:
-            texts = [text.strip() for _, component, text in logs if "matroska" in component]
-            if texts:
-                self._report(Problem(f"the container is damaged: {texts[0]}"))
+        # These two demuxers step over damage, and only the log tells.
+        if self._opened.kind == TRANSPORT_STREAM:
+            self._gaps += [int(gap[1]) for *_, text in logs if (gap := _CORRUPT_PACKET.match(text))]
+        elif self._opened.kind == MATROSKA:
+            for level, component, text in logs:
+                if level <= av.logging.ERROR and "matroska" in component:
+                    self._report(Problem(f"the container is damaged: {' '.join(text.split())}"))
+                    break
 
     def _survey_boxes(self, size: int) -> int:
         """How many bytes of an MP4 file the demuxer should see."""

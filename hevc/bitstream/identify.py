@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hevc.bitstream.annex_b import split_byte_stream
+from hevc.bitstream.annex_b import START_CODE, split_byte_stream
 
 
 class Kind(NamedTuple):
@@ -42,6 +42,7 @@ _SIGNATURES = {
     rb"\x12\0\x0a[\x04-\x3f]": Kind("a raw AV1 stream"),
     rb"\0\0\x01\xb3": Kind("a raw MPEG-1 or MPEG-2 video stream"),
     rb"\x89PNG": Kind("a PNG image", is_still_image=True),
+    rb"\xff\xd8\xff[\xc0-\xc4\xdb\xe0-\xef\xfe]": Kind("a JPEG image", is_still_image=True),
     rb"GIF8[79]a": Kind("a GIF image"),
     rb"II\*\0|MM\0\*": Kind("a TIFF image", is_still_image=True),
     rb"RIFF....WEBP": Kind("a WebP image", is_still_image=True),
@@ -55,7 +56,6 @@ _SIGNATURES = {
 }
 # So short that a stream which starts in mid-NAL may begin with one by chance.
 _WEAK_SIGNATURES = {
-    rb"\xff\xd8\xff": Kind("a JPEG image", is_still_image=True),
     rb"\x1f\x8b\x08": Kind("a gzip archive"),
     rb"\xff\xfe|\xfe\xff|[\t-\r\x1b -\xff]+\Z": Kind("text"),
 }
@@ -92,7 +92,10 @@ def _judge(head: bytes, is_last_look: bool) -> Kind | None:
     if _VPS.search(head):
         return ANNEX_B
     nal_units = list(split_byte_stream([head]))
-    if (is_last_look or len(nal_units) >= _ENOUGH_NAL_UNITS) and (kind := _vote(nal_units)):
+    # One start code in the middle of a file is no evidence: any table that counts up has one.
+    at_start = head.startswith((START_CODE, b"\0" + START_CODE))
+    enough = (1 if at_start else 2) if is_last_look else _ENOUGH_NAL_UNITS
+    if len(nal_units) >= enough and (kind := _vote(nal_units)):
         return kind
     return (_match(_WEAK_SIGNATURES, head) or UNKNOWN) if is_last_look else None
 

@@ -5,6 +5,7 @@ import importlib
 import os
 import signal
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from types import FrameType
 
@@ -75,13 +76,15 @@ def _run_until_terminated(args: argparse.Namespace) -> int:
     def interrupt(number: int, frame: FrameType | None) -> None:
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGTERM, interrupt)
+    is_main = threading.current_thread() is threading.main_thread()  # no other may set handlers
+    previous = signal.signal(signal.SIGTERM, interrupt) if is_main else None
     try:
         code: int = args.run(args)
         sys.stdout.flush()
         return code
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        if previous is not None:
+            signal.signal(signal.SIGTERM, previous)
 
 
 def _abandon_stdout() -> None:
