@@ -39,8 +39,8 @@ class State:
         return replace(result, reused=True)
 
     def record(self, result: Result, identity: str | None) -> None:
-        """Keep a verdict on a sum. Crashes and time-outs may be the machine's, and run again."""
-        if identity and result.actual_md5 and result.status in (Status.PASS, Status.FAIL):
+        """Keep a pass or a clean miss. Any other ending may be the machine's fault."""
+        if identity and (result.status is Status.PASS or result.exit_code == 0):
             self._entries[result.suite, result.name] = identity, result
         elif self._entries.pop((result.suite, result.name), None) is None:
             return

@@ -90,14 +90,15 @@ def _not_among(known: Sequence[Stream], more: Sequence[Stream]) -> list[Stream]:
     at_hand = [stream for stream in known if stream.location]
     places = {stream.location for stream in at_hand}
     claims = {(stream.location, stream.expected_md5) for stream in at_hand}
-    names = {(stream.name, stream.expected_md5) for stream in at_hand}
+    # A Fluster list speaks for a zip wherever that lies.
+    names = {(None if s.origin else s.suite, s.name, s.expected_md5) for s in at_hand}
 
     def is_known(stream: Stream) -> bool:
         if stream.expected_md5 is None:
             return stream.location in places
-        is_packed = stream.location is not None and stream.location.member is not None
-        return (stream.location, stream.expected_md5) in claims or (
-            is_packed and (stream.name, stream.expected_md5) in names
-        )
+        if stream.location and stream.location.member is not None:
+            suites = (None, stream.suite)
+            return any((suite, stream.name, stream.expected_md5) in names for suite in suites)
+        return (stream.location, stream.expected_md5) in claims
 
     return [stream for stream in more if not is_known(stream)]

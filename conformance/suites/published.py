@@ -10,6 +10,9 @@ from conformance.suites.stream import Location, Stream, is_stream, is_zip, zip_m
 from conformance.suites.sums import Sum, is_sum_file, output_sum, read_sums
 from hevc.errors import InputError
 
+_ONLY_SUMS = "its sums are at hand, but the stream is not"
+_SUM_FILE_ENDING = re.compile(r"([._](bit|bin|yuv|md5|md5sum|txt))+$", re.IGNORECASE)
+
 
 def read_zip(path: Path, root: Path) -> list[Stream]:
     """The streams of a zip somewhere under `root`. One on its own is named after the zip."""
@@ -26,22 +29,23 @@ def read_zip(path: Path, root: Path) -> list[Stream]:
     if any(is_zip(member.inner_path) for member in members):
         return [Stream(suite, name, Location(path), None, "a zip of zips: unpack it first")]
     if any(is_sum_file(member.inner_path) for member in members):
-        return [Stream(suite, name, None, None, f"{path.name} holds sums, but no stream")]
+        return [Stream(suite, name, None, None, _ONLY_SUMS)]
     return []
 
 
 def read_folder(folder: Path, files: Sequence[Path], root: Path) -> list[Stream]:
     """The unpacked streams among `files`: one in a folder of its name, or many side by side."""
-    streams = list(_pair_up([Location(file) for file in files], suite_name(folder, root)))
-    sum_files = [file for file in files if is_sum_file(file)]
-    if not streams:
-        if folder == root or not sum_files or any(map(is_zip, files)):
-            return []
-        return [Stream(*_place(folder.parent, folder.name, root), None, None, "only its sums")]
-    if len(streams) == 1 and any(_are_namesakes(folder.name, file.stem) for file in files):
+    locations = [Location(file) for file in files]
+    streams = list(_pair_up(locations, suite_name(folder, root)))
+    is_own_folder = any(_are_namesakes(folder.name, file.stem) for file in files)
+    if len(streams) == 1 and is_own_folder:
         suite, name = _place(folder, folder.name, root)
         return [replace(streams[0], suite=suite, name=name)]
-    return streams
+    stems = [file.stem for file in files if is_stream(file) or is_zip(file)]
+    absent = _absent_streams(locations, stems)
+    if absent and not stems and (is_own_folder or len(absent) == 1) and folder != root:
+        return [Stream(*_place(folder.parent, folder.name, root), None, None, _ONLY_SUMS)]
+    return streams + [Stream(suite_name(folder, root), n, None, None, _ONLY_SUMS) for n in absent]
 
 
 def suite_name(folder: Path, root: Path) -> str:
@@ -86,7 +90,7 @@ def _pair_up(files: Sequence[Location], suite: str) -> Iterator[Stream]:
             entry for file in group if is_sum_file(file.inner_path) for entry in read_sums(file)
         ]
         stems = [stream.inner_path.stem for stream in neighbours]
-        owners = [_owner(entry, stems) for entry in sums] if stems else []
+        owners = _owners(sums, stems)
         for stream, stem in zip(neighbours, stems, strict=True):
             name = stem if stems.count(stem) == 1 else stream.inner_path.name
             own = [entry for entry, owner in zip(sums, owners, strict=True) if owner == stem]
@@ -96,10 +100,32 @@ def _pair_up(files: Sequence[Location], suite: str) -> Iterator[Stream]:
                 yield Stream(suite, name, stream, None, str(error))
 
 
+def _absent_streams(files: Sequence[Location], stems: Sequence[str]) -> list[str]:
+    """Names that have an output sum among `files`, but no stream."""
+    names = []
+    for file in (file for file in files if is_sum_file(file.path)):
+        sums = [
+            entry
+            for entry in read_sums(file)
+            if entry.is_of_output or (entry.is_of_output is None and not entry.label)
+        ]
+        for entry in (entry for entry in sums if _owner(entry, stems) is None):
+            label = PurePath(entry.label).stem if len(sums) > 1 else ""
+            names.append(label or _SUM_FILE_ENDING.sub("", entry.file_name))
+    return list(dict.fromkeys(names))
+
+
+def _owners(sums: Sequence[Sum], stems: Sequence[str]) -> list[str | None]:
+    """A stream on its own takes all the sums, unless one that may be its output's names it."""
+    owners = [_owner(entry, stems) for entry in sums]
+    pairs = zip(sums, owners, strict=True)
+    if len(stems) == 1 and not any(who and sum_.is_of_output is not False for sum_, who in pairs):
+        return [stems[0] for _ in sums]
+    return owners
+
+
 def _owner(entry: Sum, stems: Sequence[str]) -> str | None:
     """The stream that a sum belongs to. Its file's name is more often right than its label."""
-    if len(stems) == 1:
-        return stems[0]
     for name in (entry.file_name, entry.label):
         likely = (stem for stem in stems if name.lower().startswith(stem.lower()))
         if matches := [stem for stem in likely if _starts_with(name, stem)]:
