@@ -14,12 +14,12 @@ from av.video.stream import VideoStream
 from fast.video.audio import AudioCopy
 from fast.video.mp4 import write_edit_lists
 from fast.video.original import Original, open_original
-from fast.video.pyav import configure_x265, encodable, to_frame
+from fast.video.pyav import configure_x265, encodable, to_frame, usable_rate
 from fast.video.timeline import Clock, Edit, clip_edits, shown_at
 from hevc.bitstream.input_file import Source
 from hevc.errors import InputError
 from hevc.format import PictureFormat
-from hevc.y4m import DEFAULT_FRAME_RATE, Plane
+from hevc.y4m import Plane
 
 _PRESET = "fast"
 # Without B pictures, packets come in the order shown, and each keeps its exact duration.
@@ -53,7 +53,7 @@ class Movie:
             if self._applies_edits and (timestamp := shown_at(timestamp, self._edits)) is None:
                 return
         self._format = self._format or self._start(format)
-        time = self._clock.advance(timestamp, 1 / (format.frame_rate or DEFAULT_FRAME_RATE))
+        time = self._clock.advance(timestamp, 1 / usable_rate(format))
         frame = to_frame(planes, format, self._format)
         frame.time_base = self._time_base
         frame.pts = self._add_tick(time)
@@ -89,7 +89,7 @@ class Movie:
         if max(format.bit_depths) > target.bit_depth_luma:
             self._warn("the movie gets 12 bits, the most that x265 takes; .y4m keeps them all")
         configure_x265(self._video.codec_context, target, _PRESET, _QUALITY)
-        rate = target.frame_rate or DEFAULT_FRAME_RATE
+        rate = usable_rate(format)
         if self._original and self._original.video.time_base:
             self._time_base = Fraction(1, self._original.video.time_base.denominator)
         elif (ticks_per_second := math.lcm(_CLOCK_RATE, rate.numerator)) <= 100 * _CLOCK_RATE:
@@ -129,8 +129,8 @@ def open_movie(
     with open_original(source, track) as original:
         # Times before 0 are pre-roll, and must not push everything else later.
         options = {"avoid_negative_ts": "disabled"}
-        if original and 0 < original.movie_timescale < 1 << 31:
-            options["movie_timescale"] = str(original.movie_timescale)
+        timescale = original.movie_timescale if original else None
+        options["movie_timescale"] = str(min(timescale or _CLOCK_RATE, 2**31 - 1))
         # With the prefix, no name is taken for a URL.
         output = av.open(f"file:{path}", "w", format=muxer, container_options=options)
         try:

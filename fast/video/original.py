@@ -28,9 +28,9 @@ class Original:
 
     def __init__(self, source: Source, opened: InputFile, track: int | None) -> None:
         self._source = source
-        is_mp4 = opened.kind == MP4
-        self._edit_lists = read_edit_lists(opened.file) if is_mp4 else {}
-        self.movie_timescale = read_movie_timescale(opened.file) if is_mp4 else 0
+        self._edit_lists = read_edit_lists(opened.file) if opened.kind == MP4 else {}
+        # Edit lists are copied exactly only in the ticks that they came in.
+        self.movie_timescale = read_movie_timescale(opened.file) if self._edit_lists else None
         self.demuxer = Demuxer(opened, _ignore, EVERY_SAMPLE)
         self.video = choose_track(self.demuxer, opened, track, _ignore)
         self.origin = Fraction()

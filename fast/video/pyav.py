@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import cast
 
 import av
@@ -24,6 +25,12 @@ _SMALLEST_SIDE = 16  # of a picture that x265 takes
 _PRIMARIES, _TRANSFERS, _MATRICES = {1, *range(4, 13)}, {1, *range(4, 19)}, {1, *range(4, 15)}
 
 
+def usable_rate(format: PictureFormat) -> Fraction:
+    """The frame rate, or the default where the stream gives none or an absurd one."""
+    rate = Fraction(format.frame_rate or 0)
+    return rate.limit_denominator(100_000) if 0.001 <= rate <= 1000 else DEFAULT_FRAME_RATE
+
+
 def encodable(format: PictureFormat) -> PictureFormat:
     """The nearest format that x265 takes: 8, 10 or 12 bits in all planes, no reserved colours."""
     across, down = format.subsampling
@@ -43,7 +50,6 @@ def encodable(format: PictureFormat) -> PictureFormat:
         format,
         bit_depth_luma=depth,
         bit_depth_chroma=depth,
-        frame_rate=(format.frame_rate or DEFAULT_FRAME_RATE).limit_denominator(100_000),
         colour_primaries=known(format.colour_primaries, _PRIMARIES),
         transfer_characteristics=known(format.transfer_characteristics, _TRANSFERS),
         matrix_coeffs=known(format.matrix_coeffs, matrices),
@@ -56,7 +62,7 @@ def configure_x265(
     """Set up a quiet encoder for pictures of an `encodable` format."""
     encoder.width, encoder.height = format.width, format.height
     encoder.pix_fmt = _pixel_format(format)
-    encoder.framerate = format.frame_rate or DEFAULT_FRAME_RATE
+    encoder.framerate = usable_rate(format)
     if format.sample_aspect_ratio:
         encoder.sample_aspect_ratio = format.sample_aspect_ratio
     encoder.color_range = _FULL_RANGE if format.full_range else _LIMITED_RANGE

@@ -133,7 +133,7 @@ def spooled(source: Source) -> Iterator[Source]:
             yield opened.file
             return
         with tempfile.TemporaryDirectory(prefix="fastsr-") as folder:
-            copy = Path(folder) / "input"
+            copy = Path(folder) / "piped-input"
             with reading(opened.name), copy.open("wb") as file:
                 shutil.copyfileobj(opened.file, file)
             yield copy

@@ -9,7 +9,7 @@ from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from hevc.bitstream.demuxer import Demuxer
-from hevc.bitstream.identify import MP4, PROGRAM_STREAM, TRANSPORT_STREAM
+from hevc.bitstream.identify import AVI, MP4, PROGRAM_STREAM, TRANSPORT_STREAM
 from hevc.bitstream.input_file import InputFile
 from hevc.bitstream.samples import SampleSplitter
 from hevc.bitstream.units import CodedUnit, ContainerInfo, Report
@@ -35,9 +35,9 @@ def demux(opened: InputFile, track: int | None, report: Report) -> Iterator[Code
     with Demuxer(opened, report, EVERY_SAMPLE | _NO_DECODERS) as demuxer:
         stream = choose_track(demuxer, opened, track, report)
         info = describe_track(stream)
-        splitter = SampleSplitter(report)
         # These two have no record: what FFmpeg offers as one is a copy from the stream itself.
         has_records = opened.kind not in (TRANSPORT_STREAM, PROGRAM_STREAM)
+        splitter = SampleSplitter(report, is_byte_stream=not has_records)
         record = stream.codec_context.extradata if has_records else None
         samples = 0
         for packet in demuxer.packets([stream]):
@@ -45,13 +45,13 @@ def demux(opened: InputFile, track: int | None, report: Report) -> Iterator[Code
                 raise UnsupportedError(f"the video of {opened.name} is encrypted")
             if has_records and packet.has_sidedata("new_extradata"):
                 record = bytes(packet.get_sidedata("new_extradata"))
-            time = presentation_time(packet)
+            time = None if opened.kind == AVI else presentation_time(packet)  # AVI stores none
             if record:
                 yield from (CodedUnit(data, time, info) for data in splitter.configure(record))
                 record = None
             yield from (CodedUnit(data, time, info) for data in splitter.split(bytes(packet)))
-            samples += 1
-        promised = max(stream.frames, len(stream.index_entries)) if opened.kind == MP4 else 0
+            samples += packet.size > 0
+        promised = _samples_in_index(stream) if opened.kind == MP4 else 0
         if samples < promised:
             report(Problem(f"the container holds only {samples} of its {promised} samples"))
         elif not samples:
@@ -104,6 +104,12 @@ def describe_track(stream: VideoStream) -> ContainerInfo:
         transfer_characteristics=int(context.color_trc),
         matrix_coeffs=int(context.colorspace),
     )
+
+
+def _samples_in_index(stream: VideoStream) -> int:
+    """Not counting empty samples, with which recorders mark a dropped frame."""
+    entries = stream.index_entries
+    return max(stream.frames, len(entries)) - sum(not entry.size for entry in entries)
 
 
 def _codec(stream: VideoStream) -> str | None:

@@ -21,6 +21,7 @@ MP4 = Kind("an MP4, MOV or HEIC file", "mov", needs_seeking=True)
 MATROSKA = Kind("a Matroska file", "matroska")
 TRANSPORT_STREAM = Kind("an MPEG transport stream", "mpegts")
 PROGRAM_STREAM = Kind("an MPEG program stream", "mpeg")
+AVI = Kind("an AVI file", "avi", needs_seeking=True)
 Y4M = Kind("uncompressed y4m video")
 H264 = Kind("a raw H.264 (AVC) stream")
 VVC = Kind("a raw H.266 (VVC) stream")
@@ -35,7 +36,7 @@ _SIGNATURES = {
     rb"....(?:ftyp|styp)|\0...(?:moov|moof|sidx|wide|free|skip|pnot)|....mdat": MP4,
     rb"\x1a\x45\xdf\xa3": MATROSKA,
     rb"\0\0\x01\xba": PROGRAM_STREAM,
-    rb"RIFF....AVI ": Kind("an AVI file", "avi", needs_seeking=True),
+    rb"RIFF....AVI ": AVI,
     rb"FLV\x01": Kind("an FLV file", "flv"),
     rb"DKIF\0\0": Kind("an IVF file", "ivf"),
     rb"(?i:YUV4MPEG2)": Y4M,

@@ -12,9 +12,10 @@ _RECORD_HEADER_SIZE = 23  # the fixed part of an HEVCDecoderConfigurationRecord
 class SampleSplitter:
     """Takes NAL units out of a track's configuration records and samples."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, is_byte_stream: bool = False) -> None:
         self._report = report
-        self._length_size: int | None = None  # None while no record has told it
+        # 0: start codes. None: no record has told, so the next sample decides for all that follow.
+        self._length_size: int | None = 0 if is_byte_stream else None
 
     def configure(self, record: bytes) -> Iterator[bytes]:
         """The parameter sets and SEI of an hvcC record, which also tells the size of a length."""
@@ -39,17 +40,23 @@ class SampleSplitter:
 
     def split(self, sample: bytes) -> Iterator[bytes]:
         """The NAL units of one sample. Some muxers leave start codes in, whatever they declare."""
-        length_size = self._length_size or 4
-        spans = list(_spans(sample, length_size))
-        # What reads as a length of 1 is no NAL unit, but a start code of four bytes.
-        fits = all(end - start != 1 and end <= len(sample) for start, end in spans)
-        if not fits and (self._length_size is None or sample.startswith(b"\0" + START_CODE)):
+        if self._length_size is None:
+            self._length_size = 4 if _lengths_fit(sample, 4) else 0
+        length_size = self._length_size
+        if not length_size or (
+            sample.startswith(b"\0" + START_CODE) and not _lengths_fit(sample, length_size)
+        ):
             yield from split_byte_stream([sample])
             return
-        for start, end in spans:
+        for start, end in _spans(sample, length_size):
             if end > len(sample) and any(sample[start - length_size :]):
                 self._report(Problem("a NAL unit runs past the end of its container's sample"))
             yield from _clean(sample[start:end])
+
+
+def _lengths_fit(sample: bytes, length_size: int) -> bool:
+    # What reads as a length of 1 is no NAL unit, but a start code of four bytes.
+    return all(start + 1 != end <= len(sample) for start, end in _spans(sample, length_size))
 
 
 def _spans(sample: bytes, length_size: int) -> Iterator[tuple[int, int]]:

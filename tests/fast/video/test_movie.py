@@ -165,6 +165,12 @@ def test_a_size_change_is_rescaled_with_one_warning(tmp_path):
     assert len(warnings) == 1
 
 
+@pytest.mark.parametrize("rate", [Fraction(2**32 - 1), Fraction(1, 2**32 - 1), None])
+def test_an_absurd_or_absent_rate_becomes_25(rate, tmp_path):
+    frames = [Frame(picture(FORMAT), replace(FORMAT, frame_rate=rate))] * 2
+    assert times(write(tmp_path / "a.mp4", frames)) == [0, 40]
+
+
 def test_pictures_too_small_for_x265(tmp_path):
     format = PictureFormat(8, 8)
     with pytest.raises(InputError, match="at least 16"):

@@ -273,6 +273,29 @@ def test_each_length_size(size):
     assert len(problems) == 2
 
 
+def test_a_start_code_is_not_taken_for_a_length_that_happens_to_fit():
+    unit = b"\2\1" + b"x" * 0x101
+    splitter = SampleSplitter(pytest.fail)
+    assert list(splitter.split(b"\0\0\1AB")) == [b"AB"]
+    assert list(splitter.split(b"\0\0\1" + unit)) == [unit]
+    assert list(SampleSplitter(pytest.fail, True).split(b"\0\0\1" + unit)) == [unit]
+
+
+def test_an_empty_sample_is_no_damage():
+    data = make("hvc1")
+    end = box_at(data, b"stsz")[1]
+    units, problems = read(data[: end - 4] + bytes(4) + data[end:])
+    assert slices(units) == slices(UNITS)[: len(slices(units))] != slices(UNITS)
+    assert not problems
+
+
+def test_encrypted_video_is_refused():
+    key = "00" * 16
+    options = {"encryption_scheme": "cenc-aes-ctr", "encryption_key": key, "encryption_kid": key}
+    with pytest.raises(UnsupportedError, match="encrypted"):
+        read(movie("mp4", [0, 40], options=options))
+
+
 def test_files_from_phones_and_apps(shared):
     av = pyav()
     for line in (shared / "wild" / "MD5SUMS.tsv").read_text().splitlines():
