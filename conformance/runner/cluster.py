@@ -1,5 +1,6 @@
 """Dask clusters."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -16,6 +17,8 @@ def dask_executor(address: str) -> Iterator[Executor]:
     require("distributed", "dask", "--scheduler")
     import distributed
 
+    # A lost scheduler shows in the results; the client would add pages of tracebacks.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     connect: Any = distributed.Client
     try:
         client = connect(address, set_as_default=False)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import (
     BrokenExecutor,
+    CancelledError,
     Executor,
     Future,
     ThreadPoolExecutor,
@@ -151,6 +152,8 @@ def _submit(jobs: dict[int, Job], executor: Executor) -> Iterator[dict[_Pending,
 def _collect(future: _Pending, stream: Stream) -> tuple[Result, str | None]:
     try:
         return future.result()
+    except CancelledError:
+        return _untested(stream, Status.ERROR, "the executor gave the job up"), None
     except Exception as error:  # an executor has errors of its own, as for a lost worker
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise

@@ -76,6 +76,7 @@ def test_a_lost_worker_is_an_error_of_its_stream(tmp_path):
 
 def test_the_scheduler_option_uses_the_cluster(tmp_path, cluster, capsys):
     (worker,) = cluster.workers.values()
+    eventually(lambda: not worker.state.tasks)  # a cancelled one may still be winding down
     before = worker.state.executed_count
     words = ["run", str(write_suite(tmp_path, A=GOOD, B=GOOD)), "--decoder", DECODER]
     assert main([*words, "--state", f"{tmp_path}/s", "--scheduler", cluster.scheduler_address]) == 0
