@@ -31,7 +31,8 @@ class Anr(Model):
         self._window = filters.shape[-1]
         self._filters = filters.reshape(len(filters), -1).T.copy()
         self._anchors = atoms.T.copy()
-        self._maps = anchored_maps(atoms, details.reshape(len(atoms), -1) / PATCH**2)
+        self._maps = anchored_maps(atoms, details.reshape(len(atoms), -1))
+        self._maps /= PATCH**2  # that many patches cover each pixel
         super().__init__("anr", scale, max(self._window // 2 + PATCH // 2, 2))
 
     def _upscale(self, plane: Array) -> Array:

@@ -2,11 +2,13 @@
 
 import os
 import re
+import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from sr.errors import ModelError
 
@@ -37,8 +39,13 @@ def read_image(path: str | os.PathLike[str]) -> NDArray[np.float32]:
     """Samples in [0, 1]: (height, width) for grey, (height, width, 3) for RGB. Alpha is dropped."""
     try:
         with Image.open(path) as image:
+            layouts = {_layout(tile) for tile in image.tile or ()}
+            if len(layouts) == 1 and re.fullmatch(r"(RGB[AX]?|LA);16[BLN]", layout := min(layouts)):
+                return _deep_samples(path, layout)
+            if layouts == {"RGB"} and image.tile[0][0] == "ppm":
+                return _ppm_samples(path, image.tile[0])
             return _samples(image)
-    except Image.UnidentifiedImageError as error:
+    except UnidentifiedImageError as error:
         raise ModelError(f"{path} is not an image") from error
     except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
         reason = getattr(error, "strerror", None) or error
@@ -55,6 +62,42 @@ def _samples(image: Image.Image) -> NDArray[np.float32]:
     samples = np.asarray(image.convert("RGBA"), np.float32)[..., :3] / np.float32(255)
     is_grey_palette = image.mode in ("P", "PA") and (samples == samples[..., :1]).all()
     return samples[..., 0].copy() if is_grey_palette else samples
+
+
+def _layout(tile: Any) -> str:
+    """Pillow's name for the way in which the file stores its pixels, such as "RGB;16B"."""
+    arguments = tile[3]
+    return str(arguments[0] if isinstance(arguments, tuple) and arguments else arguments)
+
+
+def _deep_samples(path: str | os.PathLike[str], layout: str) -> NDArray[np.float32]:
+    """Of 16-bit colour Pillow keeps the high byte. Told the other byte order, it keeps the low."""
+    if layout.startswith("LA"):
+        high, low = _decode_as(path, "RGBA").transpose(2, 0, 1)[:2]
+    else:
+        is_big = layout[-1] == "B" or (layout[-1] == "N" and sys.byteorder == "big")
+        orders = "BL" if is_big else "LB"
+        high, low = (_decode_as(path, layout[:-1] + order)[..., :3] for order in orders)
+    return np.asarray((high * 256 + low) / 65535, np.float32)
+
+
+def _ppm_samples(path: str | os.PathLike[str], tile: Any) -> NDArray[np.float32]:
+    """A binary PPM whose white is not 255, which Pillow would round to 8 bits."""
+    _, (_, _, width, height), offset, (_, white) = tile
+    samples = np.fromfile(path, ">u2" if white > 255 else "u1", height * width * 3, offset=offset)
+    return (samples.reshape(height, width, 3) / white).clip(0, 1).astype(np.float32)
+
+
+def _decode_as(path: str | os.PathLike[str], layout: str) -> NDArray[np.float32]:
+    with Image.open(path) as image:
+        image.tile = [_with_layout(tile, layout) for tile in image.tile]
+        return np.asarray(image, np.float32)
+
+
+def _with_layout(tile: Any, layout: str) -> Any:
+    arguments = (layout, *tile[3][1:]) if isinstance(tile[3], tuple) else layout
+    # Tiles are plain tuples before Pillow 11.
+    return tile._replace(args=arguments) if hasattr(tile, "_replace") else (*tile[:3], arguments)
 
 
 def read_luma(path: str | os.PathLike[str]) -> NDArray[np.float32]:

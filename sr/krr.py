@@ -88,13 +88,14 @@ def normalise(patches: Array) -> tuple[Array, Array]:
 def exponent_matrix(basis: Array, width: float) -> Array:
     """Times a column of `normalise`, this gives log2 of exp(-|x - b|^2 / width) for each b."""
     matrix = np.column_stack([2 * basis, -np.ones(len(basis)), -(basis**2).sum(axis=1)])
-    return (matrix * (math.log2(math.e) / width)).astype(np.float32)
+    return np.asarray(matrix * (math.log2(math.e) / width), np.float32)
 
 
 def kernel_values(exponents: Array, points: Array) -> Array:
     """The Gaussian kernel between each basis point (row) and each point (column)."""
     values: Array = exponents @ points
-    return np.exp2(values, out=values)
+    np.exp2(values, out=values)
+    return values
 
 
 def mixing_shares(errors: Array) -> Array:

@@ -1,6 +1,5 @@
 """The .mat files in which the authors of SRCNN published their weights."""
 
-import io
 import math
 import re
 from pathlib import Path
@@ -12,13 +11,13 @@ from sr.model import Array
 from sr.weights_file import Weights
 
 
-def read_matlab(data: bytes, path: Path, scale: int) -> Weights:
+def read_matlab(path: Path, scale: int) -> Weights:
     """The file's arrays under our names and in our order of axes."""
     # The files do not record their scale, but the authors' names for them do.
     if re.fullmatch(r"x\d", path.stem) and path.stem != f"x{scale}":
         raise ModelError(f"{path} holds weights for scale {path.stem[1]}, not {scale}")
     try:
-        stored = Weights(loadmat(io.BytesIO(data)), str(path))
+        stored = Weights(loadmat(str(path), appendmat=False), str(path))
     except Exception as error:  # SciPy has no error type of its own for most faults
         raise ModelError(f"{path} is damaged, or not in MATLAB's format 5 to 7") from error
     filters = (

@@ -32,7 +32,7 @@ class Model(ABC):
         if plane.ndim != 2 or plane.size == 0:
             raise ModelError(f"a plane has rows and columns of samples, not shape {plane.shape}")
         if plane.dtype == np.uint8:
-            levels = self(plane / np.float32(255))
+            levels: Array = self(plane / np.float32(255))
             levels *= 255
             return np.rint(levels, out=levels).astype(np.uint8)
         if plane.dtype.kind != "f":

@@ -36,7 +36,7 @@ class Onnx(Model):
             reach = min([side // 8 for side in network.fixed_size if side], default=_TILE // 8)
         else:
             margin = reach if network.scale == scale else bicubic_margin(scale, reach)
-        self._overlap = reach
+        self._overlap = max(reach, network.lost)
         super().__init__("onnx", scale, margin)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -76,7 +76,7 @@ class Onnx(Model):
             noise = rng.random(shape, np.float32)
             reaches = [self._spread(noise, axis) for axis in (0, 1)]
             if all(reach < size // 2 - 2 for reach, size in zip(reaches, shape, strict=True)):
-                reach = max(reaches)
+                reach = max(*reaches, self._network.lost)
                 fits = 2 * reach + 2 < min(shape)
                 return reach if fits and self._moves_along(noise, reach) else None
         return None

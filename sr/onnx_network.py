@@ -24,6 +24,8 @@ class Network:
     """Its output is exactly `scale` times the input's size.
 
     `fixed_size` has the input's height and width, each None where the model leaves it free.
+    `lost` input samples on each side get no output from a model that does not pad. Where the size
+    is free, they are made up for by mirroring; where it is fixed, their output is zero.
     """
 
     def __init__(self, path: Path) -> None:
@@ -43,16 +45,23 @@ class Network:
         if channels is None and self._output_shape(_PROBE_SIDE) is None:
             self._channels = 3
         self.scale, self._trim = self._probe_scale()
+        self.lost = -(-self._trim // self.scale)
         self._multiple = self._probe_multiple()
 
     def __call__(self, plane: Array) -> Array:
-        # A network without padding of its own loses `trim` output samples on each side.
-        lost = -(-self._trim // self.scale)
-        height, width = plane.shape
         if any(self.fixed_size):
             output = self._run(plane)
             return np.pad(output, self._trim) if self._trim else output
-        padding = [(lost, lost + -(side + 2 * lost) % self._multiple) for side in plane.shape]
+        try:
+            return self._run_padded(plane, self._multiple)
+        except ModelError:
+            if min(plane.shape) >= _PROBE_SIDE:
+                raise
+        return self._run_padded(plane, _PROBE_SIDE)  # some operators need a least size
+
+    def _run_padded(self, plane: Array, multiple: int) -> Array:
+        lost, (height, width) = self.lost, plane.shape
+        padding = [(lost, lost + -(side + 2 * lost) % multiple) for side in plane.shape]
         output = self._run(np.pad(plane, padding, "symmetric") if np.any(padding) else plane)
         start = lost * self.scale - self._trim
         return output[start:, start:][: height * self.scale, : width * self.scale]

@@ -70,7 +70,7 @@ def read_weights(path: Path, method: str, scale: int) -> Weights:
             raise ModelError(f"{path} is a MATLAB file, which only srcnn can use, not {method}")
         from sr.matlab import read_matlab
 
-        return read_matlab(data, path, scale)
+        return read_matlab(path, scale)
     if not data.startswith(b"PK"):
         raise ModelError(f"{path} is not a weights file for {method} (.npz, or .mat for srcnn)")
     arrays = _unpack(data, path)

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from sr.anr import PATCH, nearest_atoms
 from sr.model import Array
 from sr.resize import enlarge
-from sr.training.examples import Example, Steps, all_orientations, draw_patches
+from sr.training.examples import Example, Steps, draw_patches
 
 _ATOMS = 1024
 _SPARSITY = 3
@@ -28,10 +28,8 @@ def train_anr(
     examples: Sequence[Example], scale: int, rng: np.random.Generator, steps: Steps
 ) -> dict[str, Array]:
     """The arrays of a weights file. A step is one round of K-SVD."""
-    stacks = [_patch_views(example, scale) for example in all_orientations(examples)]
-    windows, details = (
-        array.reshape(-1, array.shape[-1]).T for array in draw_patches(stacks, _PATCHES, rng)
-    )
+    patches = draw_patches(examples, _patches, _PATCHES, rng)
+    windows, details = (array.reshape(len(array), -1) for array in patches)
     filters = _principal_filters(_derivative_filters(scale), windows)
     features = windows @ filters.T
     atoms = _first_atoms(features, rng)
@@ -49,13 +47,14 @@ def train_anr(
     }
 
 
-def _patch_views(example: Example, scale: int) -> tuple[Array, Array]:
+def _patches(example: Example) -> tuple[Array, Array]:
     """For each patch, the input samples around it and the detail that bicubic lacks in it."""
+    scale = example.scale
     low = np.pad(example.low, (_WINDOW - PATCH) // 2, "symmetric")
     detail = example.truth - enlarge(example.low, scale)
     windows = sliding_window_view(low, (_WINDOW, _WINDOW))
     details = sliding_window_view(detail, (PATCH * scale, PATCH * scale))[::scale, ::scale]
-    return windows.transpose(2, 3, 0, 1), details.transpose(2, 3, 0, 1)
+    return windows, details
 
 
 def _derivative_filters(scale: int) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """Pairs of a low-resolution plane and its ground truth, made from training images."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,10 @@ class Example(NamedTuple):
     low: Array
     truth: Array
 
+    @property
+    def scale(self) -> int:
+        return len(self.truth) // len(self.low)
+
 
 def make_examples(planes: Sequence[Array], scale: int) -> list[Example]:
     """Shrink each plane, at several zooms, and round the result to 8 bits as real input is."""
@@ -29,7 +34,7 @@ def make_examples(planes: Sequence[Array], scale: int) -> list[Example]:
         height, width = (side - side % scale for side in plane.shape)
         truth = plane[:height, :width]
         examples.append(Example(np.rint(shrink(truth, scale) * 255) / np.float32(255), truth))
-    if not any(np.ptp(example.low) for example in examples):
+    if not any(np.ptp(example.low) > 1.5 / 255 for example in examples):
         size = f"{SMALLEST_SIDE}x{SMALLEST_SIDE}"
         raise ModelError(f"training needs an image of at least {size} pixels that is not blank")
     return examples
@@ -50,24 +55,22 @@ def orient(plane: Array, orientation: int) -> Array:
 
 
 def draw_patches(
-    stacks: Sequence[Sequence[Array]], count: int, rng: np.random.Generator
-) -> list[Array]:
-    """Draw about `count` positions evenly from all stacks, and gather each array at them.
+    examples: Sequence[Example],
+    patches_of: Callable[[Example], tuple[Array, Array]],
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
+    """About `count` pairs of patches, drawn evenly from all examples in all orientations.
 
-    The arrays of a stack have rows and columns as their last axes, and those in the results
-    are replaced by one axis of positions.
+    `patches_of` gives every input and every output patch of one example, as (row, column, y, x).
     """
-    areas = [stack[0].shape[-2] * stack[0].shape[-1] for stack in stacks]
-    drawn = []
-    for stack, area in zip(stacks, areas, strict=True):
-        chosen = rng.choice(area, min(area, -(-count * area // sum(areas))), replace=False)
-        rows, columns = np.divmod(np.sort(chosen), stack[0].shape[-1])
-        drawn.append([array[..., rows, columns] for array in stack])
-    return [np.concatenate(arrays, axis=-1) for arrays in zip(*drawn, strict=True)]
-
-
-def all_orientations(examples: Sequence[Example]) -> Iterator[Example]:
-    """Each example in its eight flips and turns, as views."""
-    for low, truth in examples:
-        for orientation in range(8):
-            yield Example(orient(low, orientation), orient(truth, orientation))
+    total = 8 * sum(example.low.size for example in examples)
+    inputs, outputs = [], []
+    for (low, truth), orientation in product(examples, range(8)):
+        views = patches_of(Example(orient(low, orientation), orient(truth, orientation)))
+        height, width = views[0].shape[:2]
+        share = min(height * width, -(-count * low.size // total))
+        places = np.divmod(np.sort(rng.choice(height * width, share, replace=False)), width)
+        inputs.append(views[0][places])
+        outputs.append(views[1][places])
+    return np.concatenate(inputs), np.concatenate(outputs)

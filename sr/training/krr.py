@@ -14,13 +14,13 @@ from sr.krr import Krr, exponent_matrix, kernel_values, laplacian, mixing_shares
 from sr.model import Array
 from sr.resize import enlarge
 from sr.tiles import spans
-from sr.training.examples import Example, Steps, all_orientations, draw_patches
+from sr.training.examples import Example, Steps, draw_patches
 from sr.training.optimiser import Optimiser, learning_rate
 from sr.weights_file import Weights
 
 _INPUT, _OUTPUT = 7, 5  # patch sizes
 _BASIS = 300
-_WIDTH = 1.0
+_WIDTH = 0.4
 _RIDGE = 1e-7
 _PATCHES = 1_500_000
 _POOL = 1200  # patches among which the pursuit chooses
@@ -33,7 +33,7 @@ def train_krr(
     examples: Sequence[Example], scale: int, rng: np.random.Generator, steps: Steps
 ) -> dict[str, Array]:
     """The arrays of a weights file. A step is one move of the basis points."""
-    points, contrast, details = _training_set(examples, scale, rng)
+    points, contrast, details = _training_set(examples, rng)
     basis = _pursue(points, contrast, details)
     coefficients = _ridge(basis, *(array[:200_000] for array in (points, contrast, details)))
     moves = (Optimiser(basis), _BASIS_RATE), (Optimiser(coefficients), _COEFFICIENT_RATE)
@@ -54,19 +54,20 @@ def train_krr(
 
 
 def _training_set(
-    examples: Sequence[Example], scale: int, rng: np.random.Generator
+    examples: Sequence[Example], rng: np.random.Generator
 ) -> tuple[Array, Array, Array]:
     """Rows, in random order, of normalised patches, their contrast, and the detail they lack."""
-    stacks = []
-    for low, truth in all_orientations(examples):
-        blurred = enlarge(low, scale)
-        band = laplacian(np.pad(blurred, 1 + (_INPUT - _OUTPUT) // 2, "edge"))
-        views = ((band, _INPUT), (truth - blurred, _OUTPUT))
-        stacks.append([sliding_window_view(v, (n, n)).transpose(2, 3, 0, 1) for v, n in views])
-    patches, details = draw_patches(stacks, _PATCHES, rng)
-    points, contrast = normalise(patches)
+    patches, details = draw_patches(examples, _patches, _PATCHES, rng)
+    points, contrast = normalise(patches.transpose(1, 2, 0))
     order = rng.permutation(len(contrast))
-    return points.T[order], contrast[order, None], details.reshape(_OUTPUT**2, -1).T[order]
+    return points.T[order], contrast[order, None], details.reshape(len(order), -1)[order]
+
+
+def _patches(example: Example) -> tuple[Array, Array]:
+    blurred = enlarge(example.low, example.scale)
+    band = laplacian(np.pad(blurred, 1 + (_INPUT - _OUTPUT) // 2, "edge"))
+    details = sliding_window_view(example.truth - blurred, (_OUTPUT, _OUTPUT))
+    return sliding_window_view(band, (_INPUT, _INPUT)), details
 
 
 def _normal_equations(
@@ -116,7 +117,9 @@ def gradients(
     pulls = coefficients @ slopes.T
     pulls *= kernels
     sums = pulls @ points
-    return (sums[:, :-2] - sums[:, -1:] * basis) * (2 / _WIDTH), kernels @ slopes
+    basis_slopes: Array = sums[:, :-2] - sums[:, -1:] * basis
+    basis_slopes *= 2 / _WIDTH
+    return basis_slopes, kernels @ slopes
 
 
 def _fit_mixer(

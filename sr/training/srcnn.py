@@ -95,7 +95,8 @@ def _rectified(layer: Array, inputs: Array) -> Array:
     outputs = np.empty((len(layer) + 1, inputs.shape[1]), np.float32)
     np.matmul(layer, inputs, out=outputs[:-1])
     outputs[-1] = 1
-    return np.maximum(outputs, np.zeros_like(outputs[0]), out=outputs)
+    np.maximum(outputs, np.zeros_like(outputs[0]), out=outputs)
+    return outputs
 
 
 def gradients(layers: Sequence[Array], blurred: Array, detail: Array) -> list[Array]:
