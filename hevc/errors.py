@@ -1,5 +1,6 @@
 """What can go wrong, and where in the stream it did."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -35,6 +36,29 @@ class Problem:
         where = ", ".join(f"{label} {value}" for label, value in places if value is not None)
         text = f"{where}: {self.message}" if where else self.message
         return f"{text} (clause {self.clause})" if self.clause else text
+
+
+Report = Callable[[Problem], None]
+
+
+def out_of_range(
+    element: str,
+    value: int,
+    low: int,
+    high: int,
+    clause: str,
+    severity: Severity = Severity.ERROR,
+    nal_unit: int | None = None,
+    bit_offset: int | None = None,
+) -> Problem:
+    """The problem that `element` is not in the range `low` to `high`."""
+    legal = f"{low}" if low == high else f"{low} to {high}"
+    message = f"{element} is {value}, but must be {legal}"
+    return Problem(message, severity, clause, element, value, (low, high), nal_unit, bit_offset)
+
+
+class StreamWarning(UserWarning):
+    """How a problem reaches a program that has not asked for problems."""
 
 
 class HevcError(Exception):

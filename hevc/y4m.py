@@ -64,12 +64,14 @@ class Y4mWriter:
         self._file = file
         self._first: PictureFormat | None = None
 
-    def write(self, planes: Sequence[Plane], format: PictureFormat) -> None:
-        """Add one picture: a single plane for 4:0:0, else three."""
+    def write(
+        self, planes: Sequence[Plane], format: PictureFormat, first_field: str | None = None
+    ) -> None:
+        """Add one frame: a single plane for 4:0:0, else three. A woven one has a `first_field`."""
         check_planes(planes, format)
         if self._first is None:
             self._first = format
-            self._file.write(_header(format))
+            self._file.write(_header(format, first_field))
         elif describe(format) != describe(self._first):
             raise InputError(
                 f"the pictures change from {describe(self._first)} to {describe(format)}, which "
@@ -88,10 +90,11 @@ def _stored_depth(format: PictureFormat) -> int:
     return next(depth for depth in depths if depth >= max(format.bit_depths))
 
 
-def _header(format: PictureFormat) -> bytes:
+def _header(format: PictureFormat, first_field: str | None) -> bytes:
     aspect = format.sample_aspect_ratio
     tags = (
-        f"W{format.width} H{format.height} F{_ratio(format.frame_rate or DEFAULT_FRAME_RATE)} Ip "
+        f"W{format.width} H{format.height} F{_ratio(format.frame_rate or DEFAULT_FRAME_RATE)} "
+        f"I{first_field[0] if first_field else 'p'} "
         f"A{_ratio(aspect) if aspect else '0:0'} C{_colour_tag(format)} "
         f"XCOLORRANGE={'FULL' if format.full_range else 'LIMITED'}"
     )

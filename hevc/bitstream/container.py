@@ -12,8 +12,8 @@ from hevc.bitstream.demuxer import Demuxer
 from hevc.bitstream.identify import AVI, MP4, PROGRAM_STREAM, TRANSPORT_STREAM
 from hevc.bitstream.input_file import InputFile
 from hevc.bitstream.samples import SampleSplitter
-from hevc.bitstream.units import CodedUnit, ContainerInfo, Report
-from hevc.errors import InputError, Problem, Severity, UnsupportedError
+from hevc.bitstream.units import CodedUnit, ContainerInfo
+from hevc.errors import InputError, Problem, Report, Severity, UnsupportedError
 
 # Every sample once, on the timeline of the edit list's first entry. By default FFmpeg would drop
 # and repeat samples to follow the whole list.

@@ -15,8 +15,7 @@ from av.stream import Discard, Stream
 from hevc.bitstream.boxes import read_boxes
 from hevc.bitstream.identify import MATROSKA, MP4, TRANSPORT_STREAM
 from hevc.bitstream.input_file import InputFile, reading
-from hevc.bitstream.units import Report
-from hevc.errors import InputError, Problem
+from hevc.errors import InputError, Problem, Report
 
 _MOST_FAILURES_IN_A_ROW = 64
 _CORRUPT_PACKET = re.compile(r"Packet corrupt \(stream = (\d+)")

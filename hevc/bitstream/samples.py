@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from hevc.bitstream.annex_b import START_CODE, split_byte_stream
-from hevc.bitstream.units import Report
-from hevc.errors import Problem
+from hevc.errors import Problem, Report
 
 _RECORD_HEADER_SIZE = 23  # the fixed part of an HEVCDecoderConfigurationRecord
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from hevc.bitstream.annex_b import START_CODE, split_byte_stream
 from hevc.bitstream.identify import ANNEX_B
 from hevc.bitstream.input_file import InputFile, Source, open_input, reading
-from hevc.bitstream.units import CodedUnit, ContainerInfo, Report, fill_format
-from hevc.errors import InputError, Problem, Severity, StreamError
+from hevc.bitstream.units import CodedUnit, ContainerInfo, fill_format
+from hevc.errors import InputError, Problem, Report, Severity, StreamError
 from hevc.extras import require
 
 __all__ = ["CodedUnit", "ContainerInfo", "Source", "fill_format", "read_coded_units"]

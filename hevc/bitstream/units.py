@@ -1,14 +1,10 @@
 """What every kind of input yields: NAL units, and what their container says about them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from hevc.errors import Problem
 from hevc.format import UNSPECIFIED, PictureFormat
-
-Report = Callable[[Problem], None]
 
 # No level allows more (A.4.2). Encoders of variable-rate video put their clock in the VUI.
 _HIGHEST_FRAME_RATE = 300

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 from hevc.cli.program import run_program
 
-COMMANDS: dict[str, str] = {}
+COMMANDS = {
+    "decode": "decode a stream to YUV or y4m, checking its picture hashes",
+    "info": "print a stream's profile, format, tools and pictures",
+    "dump": "write each picture's syntax tables, maps and stages",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

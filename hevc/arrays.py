@@ -1,0 +1,44 @@
+"""NumPy idioms that the whole decoder uses."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+CHUNK_SAMPLES = 1 << 16  # a batch this large, with its temporaries, stays in the L2 cache
+
+
+def windows(planes: Array, height: int, width: int) -> Array:
+    """A writable view in which `[..., y, x]` is the block of `planes` whose corner is (x, y).
+
+    Indexing it with arrays of corners gathers or scatters a batch of blocks.
+    """
+    *leading, rows, columns = planes.shape
+    shape = (*leading, rows - height + 1, columns - width + 1, height, width)
+    return np.lib.stride_tricks.as_strided(planes, shape, planes.strides + planes.strides[-2:])
+
+
+def groups(keys: Array) -> Iterator[tuple[int, Array]]:
+    """Each distinct small, non-negative key, with the ascending indices at which it stands."""
+    for key in np.bincount(keys).nonzero()[0].tolist():
+        yield key, (keys == key).nonzero()[0]
+
+
+def chunks(count: int, samples_each: int) -> Iterator[slice]:
+    """Split a batch of `count` blocks into pieces that fit the cache."""
+    step = max(1, CHUNK_SAMPLES // samples_each)
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def clip(values: Array, low: int | Array, high: int | Array) -> Array:
+    """Clip3, in place. `np.clip` spends longer on its arguments than on a small batch."""
+    np.maximum(values, low, out=values)
+    np.minimum(values, high, out=values)
+    return values
+
+
+def sample_type(bit_depth: int) -> type[np.unsignedinteger[Any]]:
+    return np.uint8 if bit_depth <= 8 else np.uint16

@@ -1,0 +1,209 @@
+"""7.2 Specification of syntax functions and descriptors, for everything but slice data."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self, cast
+
+import bitstring
+
+from hevc.bitstream.nal import NalUnit
+from hevc.errors import Problem, Report, Severity, StreamError, out_of_range
+
+UE_MAX = 2**32 - 2
+Subscript = int | tuple[int, ...] | None
+
+
+class HeaderElement(NamedTuple):
+    """One syntax element, as a trace sees it."""
+
+    nal_unit: int
+    bit_offset: int
+    bits: int
+    name: str
+    subscripts: tuple[int, ...]
+    descriptor: str
+    value: int
+
+
+Trace = Callable[[HeaderElement], None]
+
+
+@dataclass
+class Structure:
+    """A syntax structure. Each element that was read is an attribute of its standard name.
+
+    Subclasses declare the elements that decoding uses, with the value inferred when absent.
+    """
+
+    nal_unit: int | None = field(default=None, compare=False, repr=False)
+    bit_offsets: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+
+    def problem(
+        self, message: str, element: str, clause: str, severity: Severity = Severity.ERROR
+    ) -> Problem:
+        offset = self.bit_offsets.get(element, 0)
+        return Problem(
+            message, severity, clause, element, nal_unit=self.nal_unit, bit_offset=offset
+        )
+
+    def range_problem(
+        self, element: str, low: int, high: int, clause: str, severity: Severity = Severity.ERROR
+    ) -> Problem | None:
+        """Check an element whose range is only known once other structures have been read."""
+        value = getattr(self, element)
+        if low <= value <= high:
+            return None
+        offset = self.bit_offsets.get(element)
+        return out_of_range(element, value, low, high, clause, severity, self.nal_unit, offset)
+
+
+class HeaderReader:
+    """Reads syntax elements by name, checks their range and stores them in a `Structure`.
+
+    Array elements (those given `at`) are only returned. A value out of range raises StreamError,
+    unless it is `advisory`: decoding does not depend on it, so it is reported and kept.
+    """
+
+    def __init__(self, nal: NalUnit, report: Report, trace: Trace | None = None) -> None:
+        self.nal = nal
+        self.report = report
+        self._trace = trace
+        self._bits = bitstring.Reader(bitstring.Bits.from_bytes(nal.data))
+        self._target = Structure()
+        self._clause = "7.4.2.2"
+        self._advisory = False
+        self.u("forbidden_zero_bit", 1)
+        self.u("nal_unit_type", 6)
+        self.u("nuh_layer_id", 6)
+        self.u("nuh_temporal_id_plus1", 3)
+
+    def into(self, target: Structure, clause: str, *, advisory: bool = False) -> Self:
+        """A reader at the same position that fills `target`, whose semantics `clause` gives."""
+        reader = copy.copy(self)
+        reader._target, reader._clause, reader._advisory = target, clause, advisory
+        target.nal_unit = self.nal.index
+        return reader
+
+    @property
+    def position(self) -> int:
+        return self._bits.pos
+
+    @position.setter
+    def position(self, position: int) -> None:
+        self._bits.pos = position
+
+    def flag(self, name: str, *, at: Subscript = None) -> int:
+        return self._read(name, at, "u1", "u(1)", 0, 1, False)
+
+    def u(
+        self,
+        name: str,
+        bits: int,
+        low: int = 0,
+        high: int | None = None,
+        *,
+        at: Subscript = None,
+        advisory: bool = False,
+    ) -> int:
+        """An unsigned integer. One of no bits is 0, and not in the stream."""
+        if bits == 0:
+            return 0
+        high = (1 << bits) - 1 if high is None else high
+        return self._read(name, at, f"u{bits}", f"u({bits})", low, high, advisory)
+
+    def f(self, name: str, bits: int, value: int, *, advisory: bool = False) -> int:
+        """A fixed pattern."""
+        return self._read(name, (), f"u{bits}", f"f({bits})", value, value, advisory)
+
+    def ue(
+        self,
+        name: str,
+        low: int = 0,
+        high: int = UE_MAX,
+        *,
+        at: Subscript = None,
+        advisory: bool = False,
+    ) -> int:
+        """9.2 Parsing process for 0-th order Exp-Golomb codes."""
+        return self._read(name, at, "ue", "ue(v)", low, high, advisory)
+
+    def se(self, name: str, low: int, high: int, *, at: Subscript = None) -> int:
+        """9.2.2 Mapping process for signed Exp-Golomb codes."""
+        return self._read(name, at, "se", "se(v)", low, high, False)
+
+    def more_rbsp_data(self) -> bool:
+        """Whether any bit is left before the rbsp_stop_one_bit."""
+        data = self.nal.data.rstrip(b"\x00")
+        trailing_bits = (data[-1] & -data[-1]).bit_length()
+        return self.position < 8 * len(data) - trailing_bits
+
+    def extension_data(self, name: str) -> None:
+        """Bits that later editions may define; decoders pass over them."""
+        while self.more_rbsp_data():
+            self.flag(name, at=())
+
+    def rbsp_trailing_bits(self) -> None:
+        """7.3.2.11 RBSP trailing bits syntax."""
+        if self.more_rbsp_data():
+            message = "data is left where rbsp_stop_one_bit belongs"
+            self.report(self.problem(message, "rbsp_stop_one_bit", Severity.VIOLATION))
+            return
+        self.f("rbsp_stop_one_bit", 1, 1, advisory=True)
+        while self.position % 8:
+            self.f("rbsp_alignment_zero_bit", 1, 0)
+
+    def byte_alignment(self) -> None:
+        """7.3.2.12 Byte alignment syntax."""
+        self.f("alignment_bit_equal_to_one", 1, 1)
+        while self.position % 8:
+            self.f("alignment_bit_equal_to_zero", 1, 0)
+
+    def problem(self, message: str, element: str, severity: Severity = Severity.ERROR) -> Problem:
+        """A problem with an element that was read, or else at the current position."""
+        offset = self._target.bit_offsets.get(element, self.position)
+        return Problem(
+            message, severity, self._clause, element, nal_unit=self.nal.index, bit_offset=offset
+        )
+
+    def _read(
+        self,
+        name: str,
+        at: Subscript,
+        dtype: str,
+        descriptor: str,
+        low: int,
+        high: int,
+        advisory: bool,
+    ) -> int:
+        start = self.position
+        try:
+            value = cast(int, self._bits.read_value(dtype))
+        except bitstring.ReadError:
+            raise StreamError(self.problem(f"the NAL unit ends inside {name}", name)) from None
+        if self.position - start > 65:
+            self.position = start
+            raise StreamError(self.problem(f"{name} has more than 32 bits", name))
+        if at is None:
+            setattr(self._target, name, value)
+            self._target.bit_offsets[name] = start
+        if self._trace:
+            subscripts = (at,) if isinstance(at, int) else at or ()
+            bits = self.position - start
+            self._trace(
+                HeaderElement(self.nal.index, start, bits, name, subscripts, descriptor, value)
+            )
+        if not low <= value <= high:
+            severity = Severity.VIOLATION if advisory or self._advisory else Severity.ERROR
+            problem = out_of_range(
+                name, value, low, high, self._clause, severity, self.nal.index, start
+            )
+            if severity is Severity.ERROR:
+                raise StreamError(problem)
+            self.report(problem)
+        return value
+
+
+def ceil_log2(value: int) -> int:
+    """Ceil(Log2(value)): the length of a u(v) that tells `value` things apart."""
+    return (value - 1).bit_length() if value else 0

@@ -1,0 +1,91 @@
+"""The arguments and the reporting that every command which reads a stream has in common."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import TypedDict, TypeVar
+
+from tqdm import tqdm
+
+from hevc.bitstream.source import Source
+from hevc.cli.program import natural_int, positive_int
+from hevc.errors import Problem, Report, Severity, StreamError
+from hevc.limits import Limits
+
+T = TypeVar("T")
+_LIMIT_NAMES = [limit.name for limit in fields(Limits)]
+
+
+class StreamOptions(TypedDict):
+    """The keyword arguments that `hevc.decode` and `hevc.parse` share."""
+
+    track: int | None
+    strict: bool
+    on_problem: Report
+    jobs: int
+    limits: Limits
+
+
+def add_stream_arguments(
+    parser: argparse.ArgumentParser, *, strict: bool = True, jobs: bool = True
+) -> None:
+    parser.add_argument(
+        "input", metavar="IN", help="an HEVC stream, raw or in a container; - for standard input"
+    )
+    parser.add_argument(
+        "--track", type=natural_int, metavar="N", help="which HEVC track to read, counted from 0"
+    )
+    parser.add_argument(
+        "--limit",
+        type=_limit,
+        action="append",
+        default=[],
+        metavar="NAME=N",
+        help=f"change a size limit: {', '.join(_LIMIT_NAMES)}",
+    )
+    parser.set_defaults(strict=False, jobs=1)
+    if strict:
+        parser.add_argument(
+            "--strict",
+            action="store_true",
+            help="stop at the first damage, instead of concealing it",
+        )
+    if jobs:
+        parser.add_argument(
+            "--jobs", type=positive_int, default=1, metavar="N", help="use N cores (default: 1)"
+        )
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.partition("=")
+    if name not in _LIMIT_NAMES:
+        raise argparse.ArgumentTypeError(f"the limits are {', '.join(_LIMIT_NAMES)}")
+    return name, positive_int(value)
+
+
+class StreamInput:
+    """A command's input. Prints each problem as it is met, and remembers if any was damage."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.source: Source = sys.stdin.buffer if args.input == "-" else args.input
+        self.exit_code = 0
+        self.options = StreamOptions(
+            track=args.track,
+            strict=args.strict,
+            on_problem=self.report,
+            jobs=args.jobs,
+            limits=Limits(**dict(args.limit)),
+        )
+
+    def report(self, problem: Problem) -> None:
+        if problem.severity is Severity.ERROR:
+            if self.options["strict"]:
+                raise StreamError(problem)
+            self.exit_code = StreamError.exit_code
+        tqdm.write(f"{problem.severity}: {problem}", file=sys.stderr)
+
+
+def progress(items: Iterable[T], total: int | None = None) -> Iterable[T]:
+    """Count pictures on standard error, if that is a terminal."""
+    return tqdm(items, total=total, unit=" pictures", disable=None, leave=False, delay=0.5)

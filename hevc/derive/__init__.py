@@ -1,0 +1,1 @@
+"""What the standard derives from syntax elements alone, without any sample."""

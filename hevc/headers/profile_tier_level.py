@@ -1,0 +1,98 @@
+"""7.3.3 Profile, tier and level syntax."""
+
+from dataclasses import dataclass
+
+from hevc.bitstream.reader import HeaderReader, Structure
+
+PROFILE_NAMES = {
+    1: "Main",
+    2: "Main 10",
+    3: "Main Still Picture",
+    4: "Format range extensions",
+    5: "High throughput",
+    6: "Multiview Main",
+    7: "Scalable Main",
+    8: "3D Main",
+    9: "Screen content coding extensions",
+    10: "Scalable format range extensions",
+    11: "High throughput screen content coding extensions",
+}
+_RANGE_CONSTRAINTS = (
+    "max_12bit",
+    "max_10bit",
+    "max_8bit",
+    "max_422chroma",
+    "max_420chroma",
+    "max_monochrome",
+    "intra",
+    "one_picture_only",
+    "lower_bit_rate",
+)
+
+
+@dataclass
+class ProfileTierLevel(Structure):
+    general_tier_flag: int = 0
+    general_profile_idc: int = 0
+    general_level_idc: int = 0
+
+    @property
+    def profile_name(self) -> str:
+        return PROFILE_NAMES.get(self.general_profile_idc, f"unknown ({self.general_profile_idc})")
+
+
+def profile_tier_level(reader: HeaderReader, max_sub_layers_minus1: int) -> ProfileTierLevel:
+    """7.3.3 Profile, tier and level syntax."""
+    ptl = ProfileTierLevel()
+    read = reader.into(ptl, "7.4.4", advisory=True)
+    _profile(read, "general", None)
+    read.u("general_level_idc", 8)
+    present = [
+        (
+            read.flag("sub_layer_profile_present_flag", at=i),
+            read.flag("sub_layer_level_present_flag", at=i),
+        )
+        for i in range(max_sub_layers_minus1)
+    ]
+    if max_sub_layers_minus1 > 0:
+        for i in range(max_sub_layers_minus1, 8):
+            read.u("reserved_zero_2bits", 2, at=i)
+    for i, (profile_present, level_present) in enumerate(present):
+        if profile_present:
+            _profile(read, "sub_layer", i)
+        if level_present:
+            read.u("sub_layer_level_idc", 8, at=i)
+    return ptl
+
+
+def _profile(read: HeaderReader, prefix: str, i: int | None) -> None:
+    """The 88 bits that the general profile and each sub-layer's profile have in common."""
+    read.u(f"{prefix}_profile_space", 2, 0, 0, at=i)
+    read.flag(f"{prefix}_tier_flag", at=i)
+    profiles = {read.u(f"{prefix}_profile_idc", 5, at=i)}
+    for j in range(32):
+        if read.flag(f"{prefix}_profile_compatibility_flag", at=j if i is None else (i, j)):
+            profiles.add(j)
+    read.flag(f"{prefix}_progressive_source_flag", at=i)
+    read.flag(f"{prefix}_interlaced_source_flag", at=i)
+    read.flag(f"{prefix}_non_packed_constraint_flag", at=i)
+    read.flag(f"{prefix}_frame_only_constraint_flag", at=i)
+    if profiles & {4, 5, 6, 7, 8, 9, 10, 11}:
+        for constraint in _RANGE_CONSTRAINTS:
+            read.flag(f"{prefix}_{constraint}_constraint_flag", at=i)
+        if profiles & {5, 9, 10, 11}:
+            read.flag(f"{prefix}_max_14bit_constraint_flag", at=i)
+            read.u(f"{prefix}_reserved_zero_33bits", 33, at=i)
+        else:
+            read.u(f"{prefix}_reserved_zero_34bits", 34, at=i)
+    elif 2 in profiles:
+        # SPEC-NOTE: later editions define this flag, for Main 10 Still Picture.
+        read.u(f"{prefix}_reserved_zero_7bits", 7, at=i)
+        read.flag(f"{prefix}_one_picture_only_constraint_flag", at=i)
+        read.u(f"{prefix}_reserved_zero_35bits", 35, at=i)
+    else:
+        read.u(f"{prefix}_reserved_zero_43bits", 43, at=i)
+    if profiles & {1, 2, 3, 4, 5, 9, 11}:
+        read.flag(f"{prefix}_inbld_flag", at=i)
+    else:
+        read.flag(f"{prefix}_reserved_zero_bit", at=i)

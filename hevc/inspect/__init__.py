@@ -1,0 +1,1 @@
+"""Looking inside a stream: summaries, audits, traces, exports and the analyser page."""

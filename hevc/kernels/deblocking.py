@@ -1,0 +1,109 @@
+"""8.7.2.5 Edge filtering process, for all vertical edges of a plane at once.
+
+For horizontal edges, pass the transposed plane, with x and y exchanged. A segment is four lines:
+
+    p3 p2 p1 p0 | q0 q1 q2 q3      (x, y) is q0 of the first line
+"""
+
+import numpy as np
+
+from hevc.arrays import Array, chunks, clip, windows
+
+# Table 8-12
+BETA_PRIME = np.array([0] * 16 + list(range(6, 19)) + list(range(20, 65, 2)), np.int32)
+TC_PRIME = np.array(
+    [0] * 18 + [1] * 9 + [2] * 4 + [3] * 4 + [4] * 3 + [5] * 2 + [6] * 2
+    + [7, 8, 9, 10, 11, 13, 14, 16, 18, 20, 22, 24],
+    np.int32,
+)  # fmt: skip
+
+
+def beta_threshold(qp: Array, beta_offset_div2: Array, bit_depth: int) -> Array:
+    """8.7.2.5.3 Decision process for luma block edges: beta."""
+    return np.asarray(BETA_PRIME.take(qp + 2 * beta_offset_div2, mode="clip") << bit_depth - 8)
+
+
+def tc_threshold(qp: Array, bs: Array, tc_offset_div2: Array, bit_depth: int) -> Array:
+    """8.7.2.5.3 Decision process for luma block edges: tC. Chroma passes QpC."""
+    q = qp + 2 * (bs - 1) + 2 * tc_offset_div2
+    return np.asarray(TC_PRIME.take(q, mode="clip") << bit_depth - 8)
+
+
+def deblock_luma(plane: Array, x: Array, y: Array, beta: Array, tc: Array, bit_depth: int) -> None:
+    """8.7.2.5.4 Filtering process for luma block edges, in place. Segments must not overlap."""
+    active = (tc > 0).nonzero()[0]
+    if not len(active):
+        return
+    dtype = np.int16 if bit_depth <= 11 else np.int32  # the largest sum is 12 samples and 8
+    x, y, beta, tc = x[active] - 4, y[active], beta[active].astype(dtype), tc[active].astype(dtype)
+    segments = windows(plane, 4, 8)
+    for part in chunks(len(x), 16):
+        # Shaped (8, 4, segments), so that each operation runs along a long, contiguous axis.
+        samples = segments[y[part], x[part]].T.astype(dtype, order="C")
+        _filter_luma(samples, beta[part], tc[part], bit_depth)
+        segments[y[part], x[part]] = samples.astype(plane.dtype).T
+
+
+def _filter_luma(samples: Array, beta: Array, tc: Array, bit_depth: int) -> None:
+    """8.7.2.5.3 Decision process for luma block edges, which looks at the first and last line."""
+    p3, p2, p1, p0, q0, q1, q2, q3 = samples[:, ::3]
+    dp, dq = abs(p2 - 2 * p1 + p0), abs(q2 - 2 * q1 + q0)
+    dpq = dp + dq
+    filtered = dpq[0] + dpq[1] < beta
+    # 8.7.2.5.6 Decision process for a luma sample
+    d_sam = (
+        (2 * dpq < beta >> 2)
+        & (abs(p3 - p0) + abs(q0 - q3) < beta >> 3)
+        & (abs(p0 - q0) < (5 * tc + 1) >> 1)
+    )
+    strong = filtered & d_sam[0] & d_sam[1]
+    side_limit = (beta + (beta >> 1)) >> 3
+    d_ep, d_eq = dp[0] + dp[1] < side_limit, dq[0] + dq[1] < side_limit
+    _normal_filter(samples, tc * (filtered & ~strong), d_ep, d_eq, bit_depth)
+    if len(which := strong.nonzero()[0]):
+        samples[1:7, :, which] = _strong_filter(samples.take(which, axis=2), tc[which])
+
+
+def _normal_filter(samples: Array, tc: Array, d_ep: Array, d_eq: Array, bit_depth: int) -> None:
+    """8.7.2.5.7 Filtering process for a luma sample, where dE is 1. A tC of 0 changes nothing."""
+    _, p2, p1, p0, q0, q1, q2, _ = samples
+    delta = (9 * (q0 - p0) - 3 * (q1 - p1) + 8) >> 4
+    tc = tc * (abs(delta) < 10 * tc)  # a larger step is a true edge
+    clip(delta, -tc, tc)
+    tc_p, tc_q = (tc >> 1) * d_ep, (tc >> 1) * d_eq
+    p1 += clip((((p2 + p0 + 1) >> 1) - p1 + delta) >> 1, -tc_p, tc_p)
+    q1 += clip((((q2 + q0 + 1) >> 1) - q1 - delta) >> 1, -tc_q, tc_q)
+    p0 += delta
+    q0 -= delta
+    clip(samples[2:6], 0, (1 << bit_depth) - 1)
+
+
+def _strong_filter(samples: Array, tc: Array) -> Array:
+    """8.7.2.5.7 Filtering process for a luma sample, where dE is 2. Returns p2 to q2."""
+    p3, p2, p1, p0, q0, q1, q2, q3 = samples
+    around_p, around_q = p1 + p0 + q0, p0 + q0 + q1
+    smoothed = np.stack(
+        [
+            (2 * p3 + 3 * p2 + around_p + 4) >> 3,
+            (p2 + around_p + 2) >> 2,
+            (p2 + 2 * around_p + q1 + 4) >> 3,
+            (p1 + 2 * around_q + q2 + 4) >> 3,
+            (around_q + q2 + 2) >> 2,
+            (around_q + 3 * q2 + 2 * q3 + 4) >> 3,
+        ]
+    )
+    return clip(smoothed, samples[1:7] - 2 * tc, samples[1:7] + 2 * tc)
+
+
+def deblock_chroma(plane: Array, x: Array, y: Array, tc: Array, bit_depth: int) -> None:
+    """8.7.2.5.5 Filtering process for chroma block edges, in place."""
+    if not len(x):
+        return
+    segments = windows(plane, 4, 4)
+    samples = segments[y, x - 2].T.astype(np.int32, order="C")
+    # 8.7.2.5.8 Filtering process for a chroma sample
+    p1, p0, q0, q1 = samples
+    delta = clip((((q0 - p0) << 2) + p1 - q1 + 4) >> 3, -tc, tc)
+    p0 += delta
+    q0 -= delta
+    segments[y, x - 2] = clip(samples, 0, (1 << bit_depth) - 1).astype(plane.dtype).T

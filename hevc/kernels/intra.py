@@ -1,0 +1,171 @@
+"""8.4.4.2.3 to 8.4.4.2.6: intra prediction of a batch of blocks of one size, in any mix of modes.
+
+The 4 N + 1 neighbours of an N x N block lie in one row, in the order in which 8.4.4.2.2 searches
+them: from the bottom of the left column up to the corner, then along the top.
+
+Whatever the mode, a predicted sample is a rounded, weighted sum of at most four "sources": plain
+neighbours, filtered neighbours, dcVal, or the constant 1. So the modes differ only in a table of
+taps, which is built once from the standard's formulas.
+
+Exact in float32: weights are multiples of 1/64 and sums stay below 2^17, so 23 bits are enough.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from hevc.arrays import Array, clip
+from hevc.modes import INTRA_DC, INTRA_HORIZONTAL, INTRA_PLANAR, INTRA_VERTICAL
+
+MODES = 35
+# fmt: off
+INTRA_PRED_ANGLE = dict(enumerate((  # Table 8-4
+    32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26,
+    -32, -26, -21, -17, -13, -9, -5, -2, 0, 2, 5, 9, 13, 17, 21, 26, 32,
+), start=2))
+# fmt: on
+INV_ANGLE = {-2: -4096, -5: -1638, -9: -910, -13: -630, -17: -482, -21: -390, -26: -315, -32: -256}
+_HOR_VER_DIST_THRESHOLD = {4: 10, 8: 7, 16: 1, 32: 0}  # intraHorVerDistThres
+
+Term = tuple[Array | int, Array | float]  # a source, and its weight, for each sample
+
+
+def intra_recipes(
+    size: int, modes: Array, smoothing: Array | bool, edge_filter: Array | bool
+) -> Array:
+    """Each block's row in the table of taps.
+
+    `smoothing`: the block's neighbours may be filtered, if its size and mode call for that.
+    `edge_filter`: the first row and column of DC, horizontal and vertical prediction are filtered.
+    """
+    distance = np.minimum(abs(modes - INTRA_VERTICAL), abs(modes - INTRA_HORIZONTAL))
+    filter_flag = smoothing & (modes != INTRA_DC) & (distance > _HOR_VER_DIST_THRESHOLD[size])
+    has_edge = edge_filter & (size < 32) & ((modes == INTRA_DC) | (distance == 0))
+    return np.asarray(modes + MODES * (filter_flag | has_edge))  # no mode can have both
+
+
+def predict_intra(
+    neighbours: Array, recipes: Array, bit_depth: int, strong: Array | None = None
+) -> Array:
+    """8.4.4.2 Intra sample prediction: neighbours (blocks, 4 N + 1) to samples (blocks, N, N).
+
+    `strong` marks the 32x32 luma blocks for which strong intra smoothing is enabled.
+    The samples are whole numbers in float32.
+    """
+    blocks, size = len(neighbours), neighbours.shape[1] // 4
+    matrix, rounding = _source_filters(size)
+    sources = neighbours @ matrix
+    sources += rounding
+    if strong is not None:
+        _smooth_strongly(sources, strong, bit_depth)
+    np.floor(sources, out=sources)
+    taps, weights = _tap_tables(size)
+    indices = taps.take(recipes, axis=0)
+    if blocks > 1:
+        indices += np.arange(0, sources.size, sources.shape[1])[:, None, None]
+    terms = sources.take(indices)
+    terms *= weights.take(recipes, axis=0)
+    samples: Array = np.add.reduce(terms, axis=1, initial=0.5)
+    return clip(np.floor(samples, out=samples), 0, (1 << bit_depth) - 1).reshape(blocks, size, size)
+
+
+@cache
+def neighbours_read(size: int) -> Array:
+    """For each recipe, which neighbours can affect the prediction."""
+    taps, weights = _tap_tables(size)
+    matrix, _ = _source_filters(size)
+    used = np.zeros((len(taps), matrix.shape[1]), np.float32)
+    recipe, tap, sample = weights.nonzero()
+    used[recipe, taps[recipe, tap, sample]] = 1
+    read: Array = used @ matrix.T > 0
+    if size == 32:
+        read[MODES:] = True  # the choice of strong smoothing looks at both far ends
+    return read
+
+
+@cache
+def _source_filters(size: int) -> tuple[Array, Array]:
+    """8.4.4.2.3 Filtering process of neighbouring samples, and dcVal, as a matrix and a rounding."""
+    count = 4 * size + 1
+    smooth = (np.eye(count, k=-1) + 2 * np.eye(count) + np.eye(count, k=1)) / 4
+    smooth[:, [0, -1]] = np.eye(count)[:, [0, -1]]
+    dc = np.zeros((count, 1))
+    dc[size : 2 * size] = dc[2 * size + 1 : 3 * size + 1] = 1 / (2 * size)
+    matrix = np.hstack([np.eye(count), smooth, dc, np.zeros((count, 1))])
+    return matrix.astype(np.float32), np.array([0.5] * (2 * count + 1) + [1], np.float32)
+
+
+def _smooth_strongly(sources: Array, enabled: Array, bit_depth: int) -> None:
+    """8.4.4.2.3, biIntFlag: if both sides are nearly straight, straight lines replace them."""
+    anchors = np.floor(sources[:, 0:129:32])
+    bend = abs(anchors[:, 0:3:2] + anchors[:, 2:5:2] - 2 * anchors[:, 1:4:2])
+    flat = enabled & (bend < 1 << bit_depth - 5).all(axis=1)
+    sources[flat, 129:258] = anchors[flat, ::2] @ _STRAIGHT_LINES + 0.5
+
+
+_STRAIGHT_LINES = np.array(
+    [np.interp(range(129), (0, 64, 128), ends) for ends in np.eye(3)], np.float32
+)
+
+
+@cache
+def _tap_tables(size: int) -> tuple[Array, Array]:
+    """Sources and weights, shaped (recipe, tap, sample). The second 35 recipes are filtered."""
+    taps = np.zeros((2 * MODES, 4, size, size), np.intp)
+    weights = np.zeros(taps.shape, np.float32)
+    for recipe in range(2 * MODES):
+        filtered, mode = divmod(recipe, MODES)
+        on_edge = mode in (INTRA_DC, INTRA_HORIZONTAL, INTRA_VERTICAL)
+        if mode == INTRA_PLANAR:
+            terms = _planar(size)
+        elif mode == INTRA_DC:
+            terms = _dc(size, bool(filtered))
+        else:
+            terms = _angular(size, mode, bool(filtered) and on_edge)
+        first_source = 4 * size + 1 if filtered and not on_edge else 0
+        for tap, (source, weight) in enumerate(terms):
+            taps[recipe, tap], weights[recipe, tap] = first_source + source, weight
+    return taps.reshape(2 * MODES, 4, -1), weights.reshape(2 * MODES, 4, -1)
+
+
+def _planar(size: int) -> list[Term]:
+    """8.4.4.2.4 Specification of intra prediction mode INTRA_PLANAR."""
+    y, x = np.indices((size, size))
+    corner, scale = 2 * size, 2 * size
+    return [
+        (corner - 1 - y, (size - 1 - x) / scale),  # p[-1][y]
+        (corner + 1 + size, (x + 1) / scale),  # p[nTbS][-1]
+        (corner + 1 + x, (size - 1 - y) / scale),  # p[x][-1]
+        (corner - 1 - size, (y + 1) / scale),  # p[-1][nTbS]
+    ]
+
+
+def _dc(size: int, edge_filter: bool) -> list[Term]:
+    """8.4.4.2.5 Specification of intra prediction mode INTRA_DC."""
+    y, x = np.indices((size, size))
+    corner, dc_val = 2 * size, 2 * (4 * size + 1)
+    left, above = edge_filter * (x == 0) / 4, edge_filter * (y == 0) / 4
+    return [(dc_val, 1 - left - above), (corner - 1 - y, left), (corner + 1 + x, above)]
+
+
+def _angular(size: int, mode: int, edge_filter: bool) -> list[Term]:
+    """8.4.4.2.6 Specification of intra prediction mode in the range of INTRA_ANGULAR2.. 34.
+
+    Modes below 18 mirror the others: they predict from the left column instead of the top row.
+    """
+    y, x = np.indices((size, size))
+    along, away, direction = (x, y, 1) if mode >= 18 else (y, x, -1)
+    corner, one, angle = 2 * size, 2 * (4 * size + 1) + 1, INTRA_PRED_ANGLE[mode]
+
+    def ref(i: Array) -> Array:
+        """Where ref[i] is. Below 0 it is projected onto the other side."""
+        projected = -((i * INV_ANGLE.get(angle, 0) + 128) >> 8)
+        return np.asarray(np.clip(corner + direction * np.where(i < 0, projected, i), 0, 4 * size))
+
+    i_idx, i_fact = np.divmod((away + 1) * angle, 32)
+    nearer: Term = (ref(along + i_idx + 1), (32 - i_fact) / 32)
+    if not edge_filter:
+        return [nearer, (ref(along + i_idx + 2), i_fact / 32)]
+    # Half the gradient along the other side, rounded down: the last term undoes the rounding.
+    half = (along == 0) / 2
+    return [nearer, (corner - direction * (1 + away), half), (corner, -half), (one, -half)]

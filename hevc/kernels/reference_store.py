@@ -1,0 +1,67 @@
+"""Reference pictures, laid out so that one gather fetches blocks from any of them."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hevc.arrays import Array, clip, windows
+
+MAX_TILE = 32
+MARGIN = MAX_TILE + 8  # a window beyond this sees nothing but repeated edge samples
+
+
+class ReferenceStore:
+    """Pictures of one shape (planes, height, width), by number, with their edges extended."""
+
+    def __init__(self, shape: tuple[int, ...], dtype: DTypeLike) -> None:
+        planes, self.height, self.width = shape
+        self._pool = np.empty((0, planes, self.height + 2 * MARGIN, self.width + 2 * MARGIN), dtype)
+        self._slots: dict[int, int] = {}
+
+    def __contains__(self, picture: int) -> bool:
+        return picture in self._slots
+
+    def __len__(self) -> int:
+        return len(self._slots)
+
+    def __getitem__(self, picture: int) -> Array:
+        """The samples of a picture. The view is good until the next `put`."""
+        return self._pool[self._slots[picture], :, MARGIN:-MARGIN, MARGIN:-MARGIN]
+
+    def put(self, picture: int, samples: Array | int) -> None:
+        self._slots.pop(picture, None)
+        slot = min(set(range(len(self._pool) + 1)).difference(self._slots.values()))
+        if slot == len(self._pool):
+            grown = np.empty((slot + 2, *self._pool.shape[1:]), self._pool.dtype)
+            grown[:slot] = self._pool
+            self._pool = grown
+        self._slots[picture] = slot
+        padded = self._pool[slot]
+        inner = padded[:, MARGIN:-MARGIN]
+        inner[:, :, MARGIN:-MARGIN] = samples
+        inner[:, :, :MARGIN] = inner[:, :, MARGIN, None].copy()
+        inner[:, :, -MARGIN:] = inner[:, :, -MARGIN - 1, None].copy()
+        padded[:, :MARGIN] = inner[:, :1].copy()
+        padded[:, -MARGIN:] = inner[:, -1:].copy()
+
+    def retain(self, pictures: Collection[int]) -> None:
+        """Free every picture but these."""
+        self._slots = {
+            picture: slot for picture, slot in self._slots.items() if picture in pictures
+        }
+
+    def locate(self, pictures: Array, x: Array, y: Array, size: int) -> tuple[Array, Array, Array]:
+        """Where the windows of `size` samples square at (x, y) are, as `windows` indexes them.
+
+        8.5.3.3.3.2 clips each sample's position to the picture; clipping the window to the margin
+        gives the same samples.
+        """
+        numbers, slots = np.array(sorted(self._slots.items())).T
+        row = clip(y + MARGIN, 0, self.height + 2 * MARGIN - size)
+        column = clip(x + MARGIN, 0, self.width + 2 * MARGIN - size)
+        return slots[numbers.searchsorted(pictures)], row, column
+
+    def windows(self, size: int) -> Array:
+        """A view in which `[slot, :, row, column]` is a window of all planes."""
+        return windows(self._pool, size, size)

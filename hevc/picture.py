@@ -1,0 +1,38 @@
+"""A decoded picture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from hevc.arrays import Array
+from hevc.errors import Problem
+from hevc.format import PictureFormat
+from hevc.headers.sps import Sps
+from hevc.syntax import PictureSyntax
+
+
+@dataclass(eq=False, slots=True)
+class Picture:
+    """`planes` are Y, Cb and Cr (or Y alone), cropped; `stages` holds uncropped planes by stage."""
+
+    poc: int
+    planes: tuple[Array, ...] = field(repr=False)
+    syntax: PictureSyntax = field(repr=False)
+    format: PictureFormat
+    timestamp: Fraction | None
+    stages: dict[str, tuple[Array, ...]] = field(repr=False)
+    problems: list[Problem]
+    damaged: bool  # some samples may not be those that the encoder meant
+    hash_matches: bool | None  # None: there is no picture hash, or it was not checked
+
+
+def crop(planes: Sequence[Array], sps: Sps) -> tuple[Array, ...]:
+    """Cut uncropped planes to the conformance window."""
+    left, top, width, height = sps.conformance_window
+    cropped = []
+    for c_idx, plane in enumerate(planes):
+        sub_width, sub_height = sps.subsampling if c_idx else (1, 1)
+        rows = slice(top // sub_height, (top + height) // sub_height)
+        window = plane[rows, left // sub_width : (left + width) // sub_width]
+        cropped.append(plane if window.shape == plane.shape else window.copy())
+    return tuple(cropped)

@@ -1,0 +1,59 @@
+"""The first stage of the pipeline: from a source to pictures whose headers have been read."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from hevc.access_units import PictureAssembler
+from hevc.bitstream.reader import Trace
+from hevc.bitstream.source import Source, read_coded_units
+from hevc.coded_picture import CodedPicture
+from hevc.dpb import DecodedPictureBuffer
+from hevc.errors import HevcError, Problem, Severity, StreamError
+from hevc.limits import Limits
+
+_REMEMBERED_VIOLATIONS = 1000
+
+
+def read_coded_pictures(
+    source: Source,
+    track: int | None = None,
+    limits: Limits | None = None,
+    trace: Trace | None = None,
+) -> Iterator[CodedPicture | Problem]:
+    """Yield the pictures to decode, in decoding order, and the problems that belong to none."""
+    events: deque[CodedPicture | Problem] = deque()
+    violations: set[str] = set()
+
+    def report(problem: Problem) -> None:
+        # Parameter sets are repeated, and their flaws with them: once is enough.
+        if problem.severity is Severity.VIOLATION:
+            if problem.message in violations:
+                return
+            if len(violations) < _REMEMBERED_VIOLATIONS:
+                violations.add(problem.message)
+        events.append(problem)
+
+    def admit(pictures: Iterator[CodedPicture]) -> None:
+        for picture in pictures:
+            if buffer.admit(picture):
+                events.append(picture)
+
+    def drain() -> Iterator[CodedPicture | Problem]:
+        while events:
+            yield events.popleft()
+
+    assembler = PictureAssembler(limits or Limits(), report, trace)
+    buffer = DecodedPictureBuffer(report)
+    failure = None
+    try:
+        for index, unit in enumerate(read_coded_units(source, track, report)):
+            admit(assembler.push(unit, index))
+            yield from drain()
+    except HevcError as error:
+        failure = error
+    admit(assembler.finish())
+    yield from drain()
+    if failure:
+        raise failure
+    if not buffer.pictures:
+        raise StreamError(Problem("the stream holds no picture that can be decoded"))

@@ -1,0 +1,84 @@
+"""The syntax of a picture: the tables that reconstruction, FAST and the exports all read."""
+
+import numpy as np
+
+from hevc.arrays import Array
+from hevc.block_maps import BlockMaps, look_up
+from hevc.coded_picture import CodedPicture, SliceSegment
+from hevc.derive.edges import boundary_strength_map
+from hevc.derive.motion import Candidate, MotionPredictor
+from hevc.derive.temporal import MotionField
+from hevc.errors import InputError, Problem, Severity
+from hevc.tables import Tables
+
+# Each map's table, and its value where that table has no row.
+_MAPS = {
+    "pred_mode": ("coding_units", -1),
+    "log2_cb_size": ("coding_units", -1),
+    "part_mode": ("coding_units", -1),
+    "log2_tb_size": ("transform_units", -1),
+    "cbf_luma": ("transform_units", 0),
+    "qp_y": ("coding_units", 0),
+    "intra_luma_mode": ("intra_units", -1),
+    "merge_idx": ("prediction_units", -1),
+    **{
+        f"{name}_l{x}": ("prediction_units", -1 if name == "ref_idx" else 0)
+        for x in range(2)
+        for name in ("ref_idx", "ref_poc", "mv_x", "mv_y")
+    },
+}
+HM_MAP_NAMES = tuple(_MAPS)
+_EDGE_MAPS = {"bs_vertical": True, "bs_horizontal": False}
+MAP_NAMES = (*_MAPS, *_EDGE_MAPS)
+
+
+class PictureSyntax:
+    """The syntax tables of a picture, with its headers. docs/syntax.md describes them.
+
+    With separate colour planes this is the syntax of the first; `other_colour_planes` has the rest.
+    """
+
+    def __init__(self, coded: CodedPicture, segments: list[SliceSegment], tables: Tables) -> None:
+        self.coded = coded
+        self.index, self.poc, self.sps, self.pps = coded.index, coded.poc, coded.sps, coded.pps
+        self.segments = segments
+        self.slices = [segment.header for segment in segments]
+        self.tables = tables
+        self.coding_tree_units = tables.coding_tree_units
+        self.sao = tables.sao
+        self.coding_units = tables.coding_units
+        self.intra_units = tables.intra_units
+        self.prediction_units = tables.prediction_units
+        self.transform_units = tables.transform_units
+        self.transform_blocks = tables.transform_blocks
+        self.coefficients = tables.coefficients
+        self.pcm_samples = tables.pcm_samples
+        self.blocks = BlockMaps(tables, self.sps, self.pps, self.slices)
+        self.collocated: MotionField | None = None
+        self.other_colour_planes: list[PictureSyntax] = []
+        self.problems: list[Problem] = []
+        self.inherits_damage = False
+
+    @property
+    def damaged(self) -> bool:
+        """Whether this picture, or one that it refers to, could not be decoded as it was coded."""
+        return self.inherits_damage or any(p.severity is Severity.ERROR for p in self.problems)
+
+    def map(self, name: str) -> Array:
+        """One value for each 4x4 luma block of the uncropped picture."""
+        if name in _EDGE_MAPS:
+            return boundary_strength_map(self.tables, self.blocks, self.slices, _EDGE_MAPS[name])
+        if name not in _MAPS:
+            raise InputError(f"there is no map {name!r}; the maps are {', '.join(MAP_NAMES)}")
+        table, fill = _MAPS[name]
+        values = look_up(getattr(self, table)[name], getattr(self.blocks, table), fill)
+        if name == "log2_tb_size":
+            return np.where(values < 0, self.map("log2_cb_size"), values)
+        return values
+
+    def candidates(self) -> list[list[Candidate]]:
+        """For each prediction unit, its merge candidates or its motion vector predictors."""
+        return self.motion_predictor().candidates()
+
+    def motion_predictor(self) -> MotionPredictor:
+        return MotionPredictor(self.tables, self.blocks, self.segments, self.poc, self.collocated)
