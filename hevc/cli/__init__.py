@@ -8,6 +8,7 @@ COMMANDS = {
     "decode": "decode a stream to YUV or y4m, checking its picture hashes",
     "info": "print a stream's profile, format, tools and pictures",
     "dump": "write each picture's syntax tables, maps and stages",
+    "explain": "say why the block at a sample is predicted and coded as it is",
 }
 
 

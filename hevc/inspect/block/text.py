@@ -1,0 +1,196 @@
+"""A described block, in words."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from hevc.modes import SAO_BAND, SAO_OFF
+
+Record = dict[str, Any]
+PLANE_NAMES = ("Y", "Cb", "Cr")
+_INTRA_NAMES = {0: "planar", 1: "DC", 10: "horizontal", 26: "vertical"}
+_EDGE_CLASSES = ("horizontal", "vertical", "135 degrees", "45 degrees")
+_LABEL_WIDTH = 11
+
+
+def block_lines(block: Record, *, full: bool = True) -> Iterator[str]:
+    """Labelled lines. Unless `full`, candidates and coefficient levels are left out."""
+    if block["coding_unit"] is None:
+        yield "The slice data of this block was lost."
+        return
+    sections = {
+        "Slice": _slice(block["slice"]),
+        "CTU": _coding_tree_unit(block["coding_tree_unit"]),
+        "CU": _coding_unit(block["coding_unit"]),
+        "Intra": _intra(block["intra_unit"], full) if block["intra_unit"] else (),
+        "PU": _inter(block, full) if block["prediction_unit"] else (),
+        "TU": _transform_unit(block, full),
+        "Deblocking": [_DEBLOCKING.format(**block["deblocking"])],
+        "SAO": [_sao(entry) for entry in block["sao"]] or ["off in this slice"],
+        "Tools": [", ".join(block["tools"]) or "none of the optional ones"],
+    }
+    for label, lines in sections.items():
+        yield from labelled(label, lines)
+
+
+def labelled(label: str, lines: Iterable[str]) -> Iterator[str]:
+    """Put `label` in a column to the left of the first line."""
+    for number, line in enumerate(lines):
+        yield f"{'' if number else label:<{_LABEL_WIDTH}}{line}"
+
+
+_DEBLOCKING = (
+    "bS around the 8x8 block: left {bs_left}, right {bs_right}, top {bs_top}, "
+    "bottom {bs_bottom} [8.7.2.4]"
+)
+
+
+def _pair(values: Iterable[int]) -> str:
+    return "({}, {})".format(*values)
+
+
+def _square(unit: Record, log2_size: str) -> str:
+    size = 1 << unit[log2_size]
+    return f"{size}x{size} at ({unit['x']}, {unit['y']})"
+
+
+def _slice(described: Record) -> Iterator[str]:
+    lists = "".join(f", L{x} POCs {pocs}" for x in range(2) if (pocs := described[f"ref_poc_l{x}"]))
+    template = "segment {row} in NAL unit {nal_unit}: {slice_type}, QP {slice_qp_y}"
+    yield template.format(**described) + lists
+
+
+def _coding_tree_unit(unit: Record) -> Iterator[str]:
+    yield "{address} at ({x}, {y}), tile {tile}; {bits} bits from bit {bit_offset}".format(**unit)
+
+
+def _coding_unit(unit: Record) -> Iterator[str]:
+    template = "{pred_mode}, {part_mode}, QpY {qp_y}; {bits} bits from bit {bit_offset} [7.3.8.5]"
+    yield f"{_square(unit, 'log2_cb_size')}: {template.format(**unit)}"
+
+
+def _mode(mode: int) -> str:
+    return f"{mode} ({_INTRA_NAMES.get(mode, 'angular')})"
+
+
+def _intra(unit: Record, full: bool) -> Iterator[str]:
+    has_chroma = unit["intra_chroma_mode"] >= 0
+    chroma = f", chroma mode {_mode(unit['intra_chroma_mode'])}" if has_chroma else ""
+    yield f"{_square(unit, 'log2_size')}: luma mode {_mode(unit['intra_luma_mode'])}{chroma}"
+    if full:
+        yield "left {left_mode} and above {above_mode} give the candidates {candidates}".format(
+            **unit
+        )
+        if unit["prev_intra_luma_pred_flag"]:
+            yield "mpm_idx {mpm_idx} picks {intra_luma_mode} [8.4.2]".format(**unit)
+        else:
+            yield (
+                "rem_intra_luma_pred_mode {rem_intra_luma_pred_mode}, counted past them, "
+                "is {intra_luma_mode} [8.4.2]"
+            ).format(**unit)
+        if has_chroma:
+            yield "intra_chroma_pred_mode {intra_chroma_pred_mode} [8.4.3]".format(**unit)
+
+
+def _motion(vectors: list[Record]) -> str:
+    return ", ".join(f"L{v['list']} {_pair(v['mv'])} to POC {v['ref_poc']}" for v in vectors)
+
+
+def _inter(block: Record, full: bool) -> Iterator[str]:
+    unit = block["prediction_unit"]
+    how = f"merge_idx {unit['merge_idx']}" if unit["merge_flag"] else "AMVP"
+    yield "{width}x{height} at ({x}, {y}): ".format(**unit) + f"{how}; vectors in quarter samples"
+    if full:
+        yield from _candidate_lists(unit, block["poc"])
+    for vector in unit["vectors"]:
+        total = _pair(vector["mv"])
+        if vector["mvd"] is None:
+            total = f"merged, so no difference is coded: {total}"
+        else:
+            total = f"predictor {_pair(vector['predictor'])} + difference {_pair(vector['mvd'])} = {total}"
+        yield f"L{vector['list']} {total} [8.5.3.2.1]"
+        picture = f"picture {vector['ref_picture']}" if vector["ref_picture"] >= 0 else "missing"
+        kind = ", long-term" * vector["long_term"]
+        yield f"   ref_idx {vector['ref_idx']} is POC {vector['ref_poc']} ({picture}{kind}) [8.3.4]"
+        if vector["weights"]:
+            weights = ", ".join(
+                f"{name} x{w['weight']}/{1 << w['log2_denom']} {w['offset']:+}"
+                for name, w in zip(PLANE_NAMES, vector["weights"], strict=False)
+            )
+            yield f"   weighted: {weights} [8.5.3.3.4.3]"
+
+
+def _candidate_lists(unit: Record, poc: int) -> Iterator[str]:
+    if unit["candidate_block"] != [unit[name] for name in ("x", "y", "width", "height")]:
+        yield "parallel merge: the list is that of the whole 8x8 coding unit [8.5.3.2.2]"
+    yield "neighbours [6.4.2]"
+    sources = {candidate["source"] for candidate in unit["candidates"]}
+    for near in unit["neighbours"]:
+        state = (
+            f"unavailable: {near['unavailable']}"
+            if near["unavailable"]
+            else _motion(near["vectors"])
+        )
+        passed_over = "; not in the list" if near["vectors"] and near["name"] not in sources else ""
+        yield f"   {near['name']} at {_pair(near['position'])}: {state}{passed_over}"
+    for candidate in unit["candidates"]:
+        if candidate["index"] == 0 and unit["merge_flag"]:
+            yield f"merge candidates; merge_idx {unit['merge_idx']} picks * [8.5.3.2.2]"
+        elif candidate["index"] == 0:
+            flag = f"{candidate['list']}_flag"
+            yield f"L{candidate['list'][-1]} predictors; {flag} {unit[flag]} picks * [8.5.3.2.6]"
+        place = f" at {_pair(candidate['position'])}" if candidate["position"] else ""
+        yield (
+            f" {'*' if candidate['chosen'] else ' '} {candidate['index']} {candidate['source']}"
+            f"{place}: {_motion(candidate['vectors'])} [{candidate['clause']}]"
+        )
+        for vector in candidate["vectors"]:
+            if origin := _origin(vector, poc):
+                yield f"       L{vector['list']} {origin}"
+        if candidate["chosen"] and len(candidate["vectors"]) > len(unit["vectors"]):
+            yield "       L1 is dropped: an 8x4 or 4x8 block is never bi-predicted [8.5.3.2.2]"
+
+
+def _origin(vector: Record, poc: int) -> str | None:
+    if col := vector.get("collocated"):
+        ratio = f"{poc - vector['ref_poc']}/{col['poc'] - col['ref_poc']}"
+        return (
+            f"from POC {col['poc']} at {_pair(col['position'])} ({col['place']}): "
+            f"{_pair(col['mv'])} to POC {col['ref_poc']}"
+            f"{f', scaled by {ratio}' if col['scaled'] else ''} [8.5.3.2.9]"
+        )
+    if "from_candidate" in vector:
+        return f"from candidate {vector['from_candidate']}"
+    return "is the neighbour's, scaled by the POC distances" if vector.get("scaled") else None
+
+
+def _transform_unit(block: Record, full: bool) -> Iterator[str]:
+    unit = block["transform_unit"]
+    if unit is None:
+        yield "none: the coding unit has no residual"
+        return
+    template = "depth {trafo_depth}, cbf_luma {cbf_luma}, cbf_cb {cbf_cb}, cbf_cr {cbf_cr}"
+    yield f"{_square(unit, 'log2_tb_size')}: {template.format(**unit)} [7.3.8.8]"
+    for coded in block["transform_blocks"]:
+        skip = ", transform skip" * coded["transform_skip_flag"]
+        yield (
+            f"{PLANE_NAMES[coded['c_idx']]} {_square(coded, 'log2_size')}: qP {coded['qp']}{skip}, "
+            f"non-zero levels: {coded['coefficients']} [8.6.2]"
+        )
+        if full:
+            levels = " ".join(f"({x},{y})={level}" for x, y, level in reversed(coded["levels"]))
+            yield from textwrap.wrap(levels, 88, initial_indent="   ", subsequent_indent="   ")
+
+
+def _sao(entry: Record) -> str:
+    plane = PLANE_NAMES[entry["c_idx"]]
+    if entry["sao_type_idx"] == SAO_OFF:
+        return f"{plane} off"
+    if entry["sao_type_idx"] == SAO_BAND:
+        kind = f"band offset from band {entry['sao_band_position']}"
+    else:
+        kind = f"edge offset, {_EDGE_CLASSES[entry['sao_eo_class']]}"
+    merged = "".join(
+        f", merged {side}" for side in ("left", "up") if entry[f"sao_merge_{side}_flag"]
+    )
+    return f"{plane} {kind}: {[entry[f'offset_{i}'] for i in range(1, 5)]}{merged} [8.7.3]"
