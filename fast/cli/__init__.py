@@ -6,6 +6,7 @@ from hevc.cli.program import run_program
 from sr import ModelError
 
 COMMANDS: dict[str, str] = {
+    "upscale": "super-resolve an HEVC stream",
     "train": "train an SR method on a folder of images, or score it on one",
 }
 

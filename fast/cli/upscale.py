@@ -1,0 +1,165 @@
+"""`fastsr upscale`"""
+
+import argparse
+import json
+import sys
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from itertools import islice
+from pathlib import Path
+
+import sr
+from fast.frame import Frame, Seconds
+from fast.options import (
+    BLOCK_UNITS,
+    DEBLOCKINGS,
+    DEFAULT_GOP,
+    RESIDUALS,
+    TRANSFERS,
+    Options,
+    Threshold,
+)
+from fast.pipeline import upscale
+from fast.video import open_writer, spooled
+from hevc.cli.options import StreamInput, add_stream_arguments, progress
+from hevc.cli.program import positive_int
+from hevc.errors import InputError
+from hevc.files import atomic_output
+from sr.methods import NAMES
+
+STATS_VERSION = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_stream_arguments(parser)
+    add, defaults = parser.add_argument, Options()
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        required=True,
+        help="a .y4m, .yuv, .mp4, .mov or .mkv file, a folder for PNG images, or - for y4m",
+    )
+    add("--sr", choices=NAMES, default="srcnn", help="the SR method (default: srcnn)")
+    add("--weights", metavar="FILE", help="weights in place of the packaged ones, or an ONNX model")
+    add("--scale", type=positive_int, default=2, metavar="A", help="2, 3 or 4 (default: 2)")
+    add(
+        "--transfer",
+        choices=TRANSFERS,
+        default=defaults.transfer,
+        help="none runs SR on every picture (default: %(default)s)",
+    )
+    add(
+        "--gop",
+        type=positive_int,
+        metavar="N",
+        help="the greatest distance between SR pictures "
+        f"(default: {DEFAULT_GOP['guided']}; paper: {DEFAULT_GOP['paper']})",
+    )
+    add(
+        "--reset",
+        type=_threshold,
+        metavar="T|off",
+        help="run SR on blocks whose mean error passes T (default: off)",
+    )
+    add("--frames", type=positive_int, metavar="N", help="stop after N frames")
+    add("--stats", metavar="FILE", help="write counts and times as JSON; - for standard output")
+    add = parser.add_argument_group("the paper's transfer").add_argument
+    add(
+        "--eta",
+        type=_threshold,
+        default=defaults.eta,
+        metavar="T|off",
+        help="use bicubic on blocks whose mean residual reaches T (default: %(default)s)",
+    )
+    add(
+        "--eta-unit",
+        choices=BLOCK_UNITS,
+        default=defaults.eta_unit,
+        help="the blocks that --eta tests (default: %(default)s)",
+    )
+    add(
+        "--deblocking",
+        choices=DEBLOCKINGS,
+        default=defaults.deblocking,
+        help="the stream's own decisions, the authors' fixed ones, or none (default: %(default)s)",
+    )
+    add(
+        "--residual",
+        choices=RESIDUALS,
+        default=defaults.residual,
+        help="enlarge the residual by transform block or as one plane (default: %(default)s)",
+    )
+
+
+def _threshold(text: str) -> Threshold:
+    if text == "off":
+        return "off"
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is neither a number of at least 0, nor off")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.stats and Path(args.stats).resolve() == Path(args.output).resolve():
+        raise InputError("--stats and --output must not name the same file")
+    options = Options(
+        args.transfer, args.gop, args.reset, args.eta, args.eta_unit, args.deblocking, args.residual
+    )
+    model, stream, tally = sr.load(args.sr, args.scale, args.weights), StreamInput(args), Tally()
+    inputs = [args.input, *([args.weights] if args.weights else [])]
+    with ExitStack() as stack:
+        stats = stack.enter_context(atomic_output(args.stats, inputs)) if args.stats else None
+        source = stack.enter_context(spooled(stream.source))
+        frames = upscale(source, model, **asdict(options), **stream.options)
+        with closing(frames), open_writer(args.output, source, track=args.track) as writer:
+            for frame in progress(islice(frames, args.frames), args.frames):
+                writer.write(frame)
+                tally.add(frame)
+        if stats:
+            stats.write(json.dumps(tally.as_json(), indent=2).encode() + b"\n")
+    if tally.damaged or sys.stderr.isatty():
+        print(tally, file=sys.stderr)
+    return stream.exit_code
+
+
+class Tally:
+    """Totals over the frames of a run."""
+
+    def __init__(self) -> None:
+        self.pictures = self.sr_pictures = self.damaged = self._samples = 0
+        self._sr_samples = 0.0
+        self.seconds = Seconds(0, 0, 0, 0)
+
+    def add(self, frame: Frame) -> None:
+        self.pictures += 1
+        self.sr_pictures += frame.is_sr_picture
+        self.damaged += frame.damaged
+        self._samples += frame.planes[0].size
+        self._sr_samples += frame.planes[0].size * frame.sr_share
+        self.seconds = Seconds(*map(sum, zip(self.seconds, frame.seconds, strict=True)))
+
+    @property
+    def sr_share(self) -> float:
+        return self._sr_samples / max(1, self._samples)
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "version": STATS_VERSION,
+            "pictures": self.pictures,
+            "sr_pictures": self.sr_pictures,
+            "damaged_pictures": self.damaged,
+            "sr_share": self.sr_share,
+            "seconds": {name: getattr(self.seconds, name) for name in ("decode", "sr", "transfer")},
+            "chroma_seconds": self.seconds.chroma,
+        }
+
+    def __str__(self) -> str:
+        times = ", ".join(f"{name} {value:.2f} s" for name, value in self.seconds._asdict().items())
+        return (
+            f"{self.pictures} pictures, {self.damaged} damaged; "
+            f"SR on {self.sr_share:.1%} of their pixels; {times}"
+        )

@@ -1,0 +1,163 @@
+"""From a stream to enlarged frames: decode, choose, super-resolve or transfer, reorder."""
+
+import time
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from fast.frame import Decision, Frame, Seconds
+from fast.kernels.bicubic import enlarge
+from fast.kernels.blocks import spread
+from fast.options import Options, Threshold
+from fast.resolver import Resolver, SrFunction, visible_region
+from fast.schedule import Schedule
+from fast.transfer.base import Enlarged, Transfer, everywhere
+from fast.transfer.guided import GuidedTransfer
+from fast.transfer.paper import PaperTransfer
+from hevc.arrays import Array
+from hevc.bitstream.source import Source
+from hevc.colour import grids
+from hevc.decoder import decode
+from hevc.dpb import in_output_order
+from hevc.errors import Report
+from hevc.limits import Limits
+from hevc.picture import Picture
+
+STAGES = ("residual", "final")  # what `upscale_pictures` needs the decoder to keep
+MakeTransfer = Callable[[Options, Resolver], Transfer]
+_TRANSFERS: dict[str, MakeTransfer] = {"guided": GuidedTransfer, "paper": PaperTransfer}
+
+
+def upscale(
+    source: Source,
+    model: SrFunction,
+    *,
+    scale: int | None = None,
+    transfer: str = "guided",
+    gop: int | None = None,
+    reset: Threshold | None = None,
+    eta: Threshold = 10,
+    eta_unit: str = "prediction",
+    deblocking: str = "hevc",
+    residual: str = "block",
+    track: int | None = None,
+    strict: bool = False,
+    on_problem: Report | None = None,
+    jobs: int = 1,
+    limits: Limits | None = None,
+) -> Generator[Frame, None, None]:
+    """Yield the enlarged pictures of `source` in output order. Nothing is read until asked.
+
+    `model` is `sr.load(...)`, or any callable that enlarges a float32 plane of values from 0 to 1.
+    docs/fast.md explains the options. Those from `track` on are as for `hevc.decode`.
+    """
+    options = Options(transfer, gop, reset, eta, eta_unit, deblocking, residual)
+    resolver = Resolver(model, scale)
+    pictures = decode(
+        source, track=track, strict=strict, on_problem=on_problem, jobs=jobs, limits=limits,
+        stages=STAGES if transfer == "paper" else ("final",), order="decoding",
+    )  # fmt: skip
+
+    def frames() -> Generator[Frame, None, None]:
+        with closing(pictures):
+            yield from _frames(pictures, resolver, options, None)
+
+    return frames()
+
+
+def upscale_pictures(
+    pictures: Iterable[Picture],
+    model: SrFunction,
+    options: Options,
+    *,
+    scale: int | None = None,
+    make_transfer: MakeTransfer | None = None,
+) -> Generator[Frame, None, None]:
+    """`upscale` for the pictures of `hevc.decode(..., stages=STAGES, order="decoding")`.
+
+    They are not changed, so a list of them serves many runs. `make_transfer` takes the place of
+    the transfer that `options` names: `LinearUpsampler` gives U(L) alone.
+    """
+    return _frames(pictures, Resolver(model, scale), options, make_transfer)
+
+
+def _frames(
+    pictures: Iterable[Picture], resolver: Resolver, options: Options, make: MakeTransfer | None
+) -> Generator[Frame, None, None]:
+    make = make or _TRANSFERS.get(options.transfer)
+
+    def in_decoding_order() -> Generator[Frame, None, None]:
+        enlarger, asked = None, time.perf_counter()
+        for picture in pictures:
+            waited, layout = time.perf_counter() - asked, picture.syntax.sps.sample_layout
+            if enlarger is None or enlarger.layout != layout:
+                transfer = make(options, resolver) if make else None
+                enlarger = _Enlarger(layout, resolver, Schedule(options), transfer)
+            yield enlarger.frame(picture, waited)
+            asked = time.perf_counter()
+
+    return in_output_order(in_decoding_order(), lambda frame: frame.picture.syntax.coded)
+
+
+class _Enlarger:
+    """Makes the frames of a run of pictures that have one size and depth."""
+
+    def __init__(
+        self, layout: object, resolver: Resolver, schedule: Schedule, transfer: Transfer | None
+    ) -> None:
+        self.layout = layout
+        self._resolver, self._schedule, self._transfer = resolver, schedule, transfer
+
+    def frame(self, picture: Picture, decode_seconds: float) -> Frame:
+        resolver = self._resolver
+        start, sr_before = time.perf_counter(), resolver.seconds
+        is_sr_picture = self._schedule.wants_sr(picture) or not resolver.scale
+        luma, decisions = self._luma(picture, is_sr_picture)
+        luma_done, sr_seconds = time.perf_counter(), resolver.seconds - sr_before
+        scale, format = resolver.scale, picture.format
+        planes = (
+            np.ascontiguousarray(resolver.visible(luma, picture), picture.planes[0].dtype),
+            *(_chroma(picture, c_idx, scale) for c_idx in range(1, len(picture.planes))),
+        )
+        seconds = Seconds(
+            decode_seconds, sr_seconds, luma_done - start - sr_seconds, time.perf_counter() - luma_done
+        )  # fmt: skip
+        return Frame(
+            poc=picture.poc,
+            planes=planes,
+            format=replace(format, width=format.width * scale, height=format.height * scale),
+            timestamp=picture.timestamp,
+            damaged=picture.damaged,
+            is_sr_picture=is_sr_picture,
+            sr_share=1.0 if is_sr_picture else _visible_share(decisions == Decision.SR, picture),
+            seconds=seconds,
+            decisions=decisions,
+            picture=picture,
+        )
+
+    def _luma(self, picture: Picture, is_sr_picture: bool) -> Enlarged:
+        transfer = self._transfer
+        if transfer and not is_sr_picture:
+            enlarged = transfer.transfer(picture)
+        else:
+            enlarged = Enlarged(self._resolver.resolve(picture), everywhere(picture, Decision.SR))
+            if transfer:
+                transfer.learn(picture, enlarged.luma)
+        if transfer:
+            transfer.keep(picture, enlarged.luma)
+        return enlarged
+
+
+def _chroma(picture: Picture, c_idx: int, scale: int) -> Array:
+    """Bicubic, such that the enlarged samples are sited among the luma as the decoded ones are."""
+    across, down = (round(grid.first / grid.step, 3) for grid in grids(picture.format, c_idx))
+    return enlarge(picture.planes[c_idx], scale, picture.format.bit_depth_chroma, (across, down))
+
+
+def _visible_share(cells: Array, picture: Picture) -> float:
+    if not cells.any():
+        return 0.0
+    window = visible_region(picture)
+    return np.count_nonzero(spread(cells, 4)[window.slices()]) / window.area

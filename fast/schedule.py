@@ -1,0 +1,101 @@
+"""Which pictures get SR. Every choice is made in decoding order, without looking ahead."""
+
+from math import gcd
+
+import numpy as np
+
+from fast.options import DEFAULT_GOP, Options
+from hevc.coded_picture import CodedPicture
+from hevc.picture import Picture
+
+RATION = 30  # pictures that pass for each SR picture that `gop` does not demand
+_MOST_SAVED = 3 * RATION
+_WHOLE = 1 << 12  # a share of a picture is counted out of this
+_BLANK_RANGE = 2  # in 8-bit sample values
+_DETAIL_GROWTH = 3
+
+
+class Schedule:
+    """Chooses among pictures of one size. docs/fast.md gives the rules and their reasons."""
+
+    def __init__(self, options: Options) -> None:
+        self._gop = (
+            1 if options.transfer == "none" else options.gop or DEFAULT_GOP[options.transfer]
+        )
+        # The paper's transfer has only bicubic for a new scene, so waiting costs it far more.
+        self._is_paper = options.transfer == "paper"
+        self._price = 0 if self._is_paper and options.gop is None else RATION
+        self._distance: int | None = None  # from the last SR picture
+        self._saved = 0
+        self._sr_detail = 0
+        self._descent: dict[int, int] = {}  # the share of each picture that goes back to SR
+        self._keys = _KeyPictures()
+
+    def wants_sr(self, picture: Picture) -> bool:
+        """Call this once for each picture."""
+        if self._gop == 1:
+            return True
+        coded = picture.syntax.coded
+        to_next_key, descent = self._keys.advance(coded), self._inherited(picture)
+        if self._distance is not None:
+            self._distance += 1
+            self._saved = min(self._saved + 1, _MOST_SAVED)
+        price = self._price_of_sr(picture, to_next_key, descent)
+        is_chosen = price is not None and not _is_blank(picture)
+        if price is not None and is_chosen:
+            self._distance, self._sr_detail, descent = 0, _detail(picture), _WHOLE
+            self._saved = max(0, self._saved - price)
+        self._descent = {i: share for i, share in self._descent.items() if i in coded.retained}
+        self._descent[coded.index] = descent
+        return is_chosen
+
+    def _price_of_sr(self, picture: Picture, to_next_key: int, descent: int) -> int | None:
+        """What SR on this picture takes from the savings, or None if it should not run."""
+        coded = picture.syntax.coded
+        if self._distance is None or (self._is_paper and coded.starts_sequence):
+            return 0
+        if self._distance >= self._gop or self._distance + to_next_key > self._gop:
+            return min(RATION, self._gop // 2)
+        if self._saved < self._price or coded.nal.is_sub_layer_non_reference:
+            return None
+        is_new = 2 * descent < _WHOLE or _detail(picture) > _DETAIL_GROWTH * self._sr_detail
+        return self._price if is_new else None
+
+    def _inherited(self, picture: Picture) -> int:
+        """The share of a picture that motion links to an SR picture."""
+        units, sps = picture.syntax.prediction_units, picture.syntax.sps
+        shares = np.zeros(len(units), np.int64)
+        for x in range(2):
+            source = np.where(units[f"ref_idx_l{x}"] < 0, -1, units[f"ref_picture_l{x}"])
+            for index in picture.syntax.coded.references & self._descent.keys():
+                np.maximum(shares, (source == index) * self._descent[index], out=shares)
+        total = int(shares @ (units["width"] * units["height"]))
+        return total // (sps.pic_width_in_luma_samples * sps.pic_height_in_luma_samples)
+
+
+class _KeyPictures:
+    """Follows the reference pictures that are shown later than all before: B pictures use them."""
+
+    def __init__(self) -> None:
+        self._poc = self._poc_step = self._pictures = 0
+
+    def advance(self, coded: CodedPicture) -> int:
+        """At a key picture, how many pictures on the next one will be. Otherwise 0."""
+        if coded.starts_sequence:
+            self._poc, self._poc_step, self._pictures = coded.poc, 0, 0
+        self._pictures += 1
+        gap = coded.poc - self._poc
+        self._poc_step = gcd(self._poc_step, gap)
+        if gap <= 0 or coded.nal.is_sub_layer_non_reference:
+            return 0
+        self._poc = coded.poc
+        return gap // self._poc_step if self._pictures > 2 else gap
+
+
+def _is_blank(picture: Picture) -> bool:
+    return int(np.ptp(picture.planes[0])) <= _BLANK_RANGE << picture.format.bit_depth_luma - 8
+
+
+def _detail(picture: Picture) -> int:
+    """The sum of the steps between neighbours, along every fourth row."""
+    return int(abs(np.diff(picture.planes[0][::4].astype(np.int32))).sum())

@@ -1,0 +1,88 @@
+"""What the transfers have in common."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from fast.frame import Decision
+from fast.options import Options
+from fast.resolver import Resolver
+from hevc.arrays import Array
+from hevc.coded_picture import NO_PICTURE
+from hevc.kernels.inter import MotionBlocks, predict_inter
+from hevc.kernels.interpolation import LUMA_TAPS
+from hevc.kernels.reference_store import ReferenceStore
+from hevc.picture import Picture
+from hevc.syntax import PictureSyntax
+
+
+class Enlarged(NamedTuple):
+    luma: Array  # uncropped
+    decisions: Array  # for each cell of 4x4 decoded samples
+
+
+class Transfer(ABC):
+    """Enlarges the luma of pictures of one size and depth, in decoding order."""
+
+    def __init__(self, options: Options, resolver: Resolver) -> None:
+        self.options, self.resolver = options, resolver
+
+    @abstractmethod
+    def transfer(self, picture: Picture) -> Enlarged:
+        """Enlarge a picture from those that it refers to."""
+
+    def learn(self, picture: Picture, luma: Array) -> None:  # noqa: B027
+        """Take note of an SR picture."""
+
+    def keep(self, picture: Picture, luma: Array) -> None:  # noqa: B027
+        """Store any enlarged picture as a reference, and free those that the DPB has freed."""
+
+
+class References:
+    """Planes by picture, kept for as long as the decoder keeps its own."""
+
+    def __init__(self) -> None:
+        self.store: ReferenceStore | None = None
+
+    def keep(self, syntax: PictureSyntax, plane: Array) -> None:
+        store = self._store_for(plane)
+        store.retain(syntax.coded.retained)
+        store.put(syntax.index, plane)
+
+    def predict(self, out: Array, blocks: MotionBlocks, scale: int, bit_depth: int) -> None:
+        """MC(H_ref, a * mv), by the decoder's own kernel. Samples of no block stay as they are."""
+        store = self._store_for(out)
+        if (blocks.picture[0] == NO_PICTURE).any() or (
+            (blocks.picture[1] == NO_PICTURE) & blocks.is_bi
+        ).any():
+            store.put(NO_PICTURE, 1 << bit_depth - 1)
+        predict_inter(out[None], store, scaled(blocks, scale), LUMA_TAPS, bit_depth)
+
+    def _store_for(self, plane: Array) -> ReferenceStore:
+        if self.store is None:
+            self.store = ReferenceStore((1, *plane.shape), plane.dtype)
+        return self.store
+
+
+def scaled(blocks: MotionBlocks, scale: int) -> MotionBlocks:
+    """The same blocks and motion on a picture `scale` times as large."""
+    names = ("x", "y", "width", "height", "mv_x", "mv_y")
+    return blocks._replace(**{name: getattr(blocks, name) * scale for name in names})
+
+
+def decoded_luma(picture: Picture) -> Array:
+    """L, uncropped, in the narrowest type for its depth."""
+    luma = picture.stages["final"][0]
+    return luma.astype(np.uint8, copy=False) if picture.format.bit_depth_luma == 8 else luma
+
+
+def everywhere(picture: Picture, decision: Decision) -> Array:
+    return np.full(picture.syntax.blocks.shape, decision, np.uint8)
+
+
+def block_numbers(syntax: PictureSyntax, unit: str = "prediction") -> Array:
+    """A number from 0 for each cell's prediction or transform block, or else its coding block."""
+    maps = syntax.blocks
+    units = maps.prediction_units if unit == "prediction" else maps.transform_units
+    return np.where(units < 0, maps.coding_units + 1, units + (len(syntax.coding_units) + 1))

@@ -1,0 +1,69 @@
+"""The guided transfer: the decoded picture checks and corrects what motion predicts."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fast.frame import Decision
+from fast.kernels import guided
+from fast.kernels.bicubic import SHRUNK_BITS, enlarge_cells, shrink
+from fast.kernels.blocks import block_excess, cell_sums
+from fast.kernels.upsampler import upsample
+from fast.options import Options
+from fast.resolver import Resolver
+from fast.transfer.base import (
+    Enlarged,
+    References,
+    Transfer,
+    block_numbers,
+    decoded_luma,
+    everywhere,
+)
+from fast.transfer.fitting import UpsamplerFit
+from hevc.arrays import Array
+from hevc.picture import Picture
+from hevc.reconstruct.inter import motion_blocks
+
+
+class LinearUpsampler(Transfer):
+    """U(L) alone, without motion: the baseline that shows what the transfer adds."""
+
+    @cached_property
+    def fit(self) -> UpsamplerFit:
+        return UpsamplerFit(self.resolver.scale)
+
+    def learn(self, picture: Picture, luma: Array) -> None:
+        visible = self.resolver.visible(luma, picture)
+        self.fit.add(picture.planes[0], visible, picture.format.bit_depth_luma)
+
+    def transfer(self, picture: Picture) -> Enlarged:
+        luma = upsample(decoded_luma(picture), self.fit.taps, picture.format.bit_depth_luma)
+        return Enlarged(luma, everywhere(picture, Decision.BICUBIC))
+
+
+class GuidedTransfer(LinearUpsampler):
+    def __init__(self, options: Options, resolver: Resolver) -> None:
+        super().__init__(options, resolver)
+        self.references = References()
+
+    def transfer(self, picture: Picture) -> Enlarged:
+        syntax, decoded, scale = picture.syntax, decoded_luma(picture), self.resolver.scale
+        bit_depth = picture.format.bit_depth_luma
+        is_predicted = syntax.blocks.prediction_units >= 0
+        prediction = np.empty((decoded.shape[0] * scale, decoded.shape[1] * scale), decoded.dtype)
+        self.references.predict(prediction, motion_blocks(syntax), scale, bit_depth)
+        enlarge_cells(prediction, decoded, ~is_predicted, bit_depth)
+        shrunk = shrink(prediction, scale, bit_depth)
+        error = guided.mismatch(decoded, shrunk)
+        trust = guided.trust(error, is_predicted, bit_depth)
+        luma = guided.blend(prediction, shrunk + error, shrunk, trust, self.fit.taps, bit_depth)
+        decisions = ~is_predicted * np.uint8(Decision.BICUBIC)
+        if (threshold := self.options.reset_sixteenths) is not None:
+            threshold <<= SHRUNK_BITS + bit_depth - 8
+            is_reset = block_excess(cell_sums(abs(error)), block_numbers(syntax), threshold) > 0
+            self.resolver.resolve_cells(luma, picture, is_reset)
+            decisions[is_reset] = Decision.SR
+        return Enlarged(luma, decisions)
+
+    def keep(self, picture: Picture, luma: Array) -> None:
+        self.references.keep(picture.syntax, luma)
