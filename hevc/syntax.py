@@ -9,6 +9,7 @@ from hevc.derive.edges import boundary_strength_map
 from hevc.derive.motion import Candidate, MotionPredictor
 from hevc.derive.temporal import MotionField
 from hevc.errors import InputError, Problem, Severity
+from hevc.headers.sei_payloads import Sei, sei_payload
 from hevc.tables import Tables
 
 # Each map's table, and its value where that table has no row.
@@ -63,6 +64,11 @@ class PictureSyntax:
     def damaged(self) -> bool:
         """Whether this picture, or one that it refers to, could not be decoded as it was coded."""
         return self.inherits_damage or any(p.severity is Severity.ERROR for p in self.problems)
+
+    @property
+    def sei(self) -> list[Sei]:
+        """The picture's SEI messages, in the order of the stream. They are read on request."""
+        return [sei_payload(message, self.sps) for message in self.coded.sei]
 
     def map(self, name: str) -> Array:
         """One value for each 4x4 luma block of the uncropped picture."""

@@ -1,0 +1,99 @@
+"""`hevc trace`"""
+
+import argparse
+import re
+import sys
+from typing import BinaryIO
+
+from hevc.cli.options import StreamInput, add_stream_arguments
+from hevc.errors import InputError, Problem, Severity
+from hevc.files import atomic_output
+from hevc.inspect.trace.events import Event, Unit
+from hevc.inspect.trace.formats import FORMATS
+from hevc.inspect.trace.selection import Selection
+from hevc.inspect.trace.stream import trace
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_stream_arguments(parser, strict=False, jobs=False)
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="OUT", help="a file (default: standard output)"
+    )
+    parser.add_argument(
+        "--format", choices=list(FORMATS), help="default: jsonl if OUT ends so, else text"
+    )
+    parser.add_argument("--bins", action="store_true", help="add each CABAC bin")
+    parser.add_argument("--headers", action="store_true", help="pass over the slice data")
+    for flag, what in (
+        ("--picture", "pictures, counted from 0 in decoding order, as in 0,4-7"),
+        ("--poc", "picture order counts; write --poc=-2 if the first is negative"),
+        ("--ctu", "coding tree units, by raster address"),
+    ):
+        parser.add_argument(
+            flag,
+            type=_spans,
+            action="extend",
+            default=[],
+            metavar="LIST",
+            help=f"only these {what}",
+        )
+    parser.add_argument(
+        "--element",
+        type=lambda text: text.split(","),
+        action="extend",
+        default=[],
+        metavar="NAMES",
+        help="only these syntax elements, as in 'merge_idx,sao_*'",
+    )
+
+
+def _spans(text: str) -> list[range]:
+    spans = []
+    for item in text.split(","):
+        found = re.fullmatch(r"(-?\d{1,10})(?:-(-?\d{1,10}))?", item.strip())
+        if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+            raise argparse.ArgumentTypeError(f"{item!r} is not a number, or a range such as 4-7")
+        spans.append(span)
+    return spans
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.headers and (args.bins or args.ctu):
+        raise InputError("--bins and --ctu need the slice data, which --headers passes over")
+    selection = Selection(
+        pictures=args.picture,
+        pocs=args.poc,
+        ctus=args.ctu,
+        elements=args.element,
+        slice_data=not args.headers,
+        bins=args.bins,
+    )
+    stream = StreamInput(args)
+    format_name = args.format or ("jsonl" if args.output.lower().endswith(".jsonl") else "text")
+    with atomic_output(args.output, [args.input]) as file:
+        printer = _Printer(file, format_name, stream)
+        track, limits = stream.options["track"], stream.options["limits"]
+        trace(stream.source, printer, selection, track=track, limits=limits, report=stream.report)
+    if printer.is_empty:
+        print("notice: nothing in the stream matches the filters", file=sys.stderr)
+    return stream.exit_code
+
+
+class _Printer:
+    """Writes each event. Damage is reported too, as it would drown in the trace."""
+
+    def __init__(self, file: BinaryIO, format_name: str, stream: StreamInput) -> None:
+        self.is_empty = True
+        self._file = file
+        self._format = FORMATS[format_name]()
+        self._stream = stream
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Unit):
+            self._file.flush()
+            if self.is_empty:
+                self.is_empty = False
+                self._file.write(self._format.heading.encode())
+        self._file.write(self._format(event).encode())
+        if isinstance(event, Problem) and event.severity is Severity.ERROR:
+            self._stream.report(event)
