@@ -1,67 +1,65 @@
 """A NumPy archive for each picture: its maps, its stages and its tables."""
 
+import re
 import zipfile
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 
 from hevc.arrays import Array
+from hevc.errors import InputError
+from hevc.inspect.export.tables import syntax_tables
 from hevc.picture import Picture
-from hevc.syntax import MAP_NAMES, PictureSyntax
-from hevc.tables import Tables
+from hevc.syntax import MAP_NAMES
 
 FORMAT_VERSION = 1
 PLANE_NAMES = ("y", "cb", "cr")
-_SLICE_COLUMNS = (
-    "nal_unit",
-    "slice_segment_address",
-    "dependent_slice_segment_flag",
-    "slice_addr_rs",
-    "slice_type",
-    "slice_qp_y",
-    "slice_cb_qp_offset",
-    "slice_cr_qp_offset",
-    "slice_sao_luma_flag",
-    "slice_sao_chroma_flag",
-    "slice_temporal_mvp_enabled_flag",
-    "max_num_merge_cand",
-    "slice_deblocking_filter_disabled_flag",
-    "slice_beta_offset_div2",
-    "slice_tc_offset_div2",
-    "slice_loop_filter_across_slices_enabled_flag",
-)
+_SIGNATURE = {"format_version.npy", "poc.npy", "coding_tree_units.npy", "transform_blocks.npy"}
 
 
-def syntax_tables(syntax: PictureSyntax) -> dict[str, Array]:
-    """Every table by name, with the slice headers as one more."""
-    rows = [tuple(getattr(header, name) for name in _SLICE_COLUMNS) for header in syntax.slices]
-    slices = np.array(rows, [(name, np.int32) for name in _SLICE_COLUMNS])
-    return {
-        "slices": slices,
-        **{table.name: getattr(syntax, table.name) for table in fields(Tables)},
-    }
-
-
-def picture_arrays(picture: Picture) -> dict[str, Array]:
+def picture_arrays(picture: Picture, candidates: bool = False) -> dict[str, Array]:
     arrays = {
         "format_version": np.array(FORMAT_VERSION),
         "poc": np.array(picture.poc),
         "damaged": np.array(picture.damaged),
+        "conformance_window": np.array(picture.syntax.sps.conformance_window),
+        "bit_depths": np.array(picture.format.bit_depths),
     }
     for plane, syntax in enumerate([picture.syntax, *picture.syntax.other_colour_planes]):
         suffix = f"_{PLANE_NAMES[plane]}" if plane else ""
-        named = {name: syntax.map(name) for name in MAP_NAMES} | syntax_tables(syntax)
+        named = {name: syntax.map(name) for name in MAP_NAMES} | syntax_tables(syntax, candidates)
         arrays |= {name + suffix: array for name, array in named.items()}
     for stage, planes in picture.stages.items():
         arrays |= {f"{stage}_{name}": p for name, p in zip(PLANE_NAMES, planes, strict=False)}
     return arrays
 
 
-def write_npz(picture: Picture, folder: Path) -> None:
+def write_npz(picture: Picture, folder: Path, candidates: bool = False) -> None:
     """As `np.savez_compressed` would, at a compression level that keeps up with the decoder."""
     path = folder / f"{picture.syntax.index:06}.npz"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, array in picture_arrays(picture).items():
+        for name, array in picture_arrays(picture, candidates).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def read_npz(path: Path) -> dict[str, Array]:
+    """All arrays of a dumped picture, if it is of the version that we write."""
+    if not _has_signature(path):
+        raise InputError(f"{path} is not a picture written by hevc dump")
+    with np.load(path, allow_pickle=False) as archive:
+        if (version := archive["format_version"].tolist()) != FORMAT_VERSION:
+            raise InputError(f"{path} has format version {version}; we read {FORMAT_VERSION}")
+        return dict(archive)
+
+
+def is_npz_dump(path: Path) -> bool:
+    return bool(re.fullmatch(r"\d{6,}\.npz", path.name)) and _has_signature(path)
+
+
+def _has_signature(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _SIGNATURE.issubset(archive.namelist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False
