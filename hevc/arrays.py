@@ -21,6 +21,27 @@ def windows(planes: Array, height: int, width: int) -> Array:
     return np.lib.stride_tricks.as_strided(planes, shape, planes.strides + planes.strides[-2:])
 
 
+class BlockAccess:
+    """Gathers and scatters batches of blocks through a view such as `windows` gives.
+
+    NumPy copies small blocks several times as fast when each row is one opaque item.
+    """
+
+    __slots__ = ("_dtype", "_rows")
+
+    def __init__(self, view: Array) -> None:
+        self._dtype = view.dtype
+        self._rows = view.view(f"V{view.shape[-1] * view.itemsize}")[..., 0]
+
+    def __getitem__(self, corners: Any) -> Array:
+        blocks: Array = self._rows[corners][..., None].view(self._dtype)
+        return blocks
+
+    def __setitem__(self, corners: Any, blocks: Array) -> None:
+        contiguous = np.ascontiguousarray(blocks, self._dtype)
+        self._rows[corners] = contiguous.view(self._rows.dtype)[..., 0]
+
+
 def groups(keys: Array) -> Iterator[tuple[int, Array]]:
     """Each distinct small, non-negative key, with the ascending indices at which it stands."""
     for key in np.bincount(keys).nonzero()[0].tolist():
@@ -34,7 +55,10 @@ def chunks(count: int, samples_each: int) -> Iterator[slice]:
 
 
 def clip(values: Array, low: int | Array, high: int | Array) -> Array:
-    """Clip3, in place. `np.clip` spends longer on its arguments than on a small batch."""
+    """Clip3, in place. NumPy is quickest one way with scalar bounds, and another with arrays."""
+    if isinstance(low, int):
+        number = values.dtype.type
+        return values.clip(number(low), number(high), out=values)
     np.maximum(values, low, out=values)
     np.minimum(values, high, out=values)
     return values

@@ -1,22 +1,23 @@
-"""The pipeline: headers, slice data, motion, samples, output order."""
+"""The pipeline: headers, slice data, motion, samples, picture hash, output order."""
 
 import warnings
-from collections.abc import Collection, Generator, Iterable
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from contextlib import closing
+from typing import Literal, TypeVar
 
 from hevc.bitstream.source import Source
 from hevc.coded_picture import CodedPicture
-from hevc.derive.temporal import MotionField, collocated_reference, motion_field
 from hevc.dpb import in_output_order
 from hevc.errors import InputError, Problem, Report, Severity, StreamError, StreamWarning
 from hevc.limits import Limits
-from hevc.picture import Picture, crop
-from hevc.picture_hash import hash_mismatch, stated_hash
-from hevc.reconstruct.picture import STAGES, Planes, Reconstructor
+from hevc.parallel import open_lanes
+from hevc.picture import Picture
+from hevc.reconstruct.picture import STAGES
 from hevc.sequence import read_coded_pictures
-from hevc.slice_data.segment import SliceDataParser
+from hevc.stages import CheckStage, MotionStage, SampleStage, SliceData, parse_slice_data
 from hevc.syntax import PictureSyntax
+
+T = TypeVar("T")
 
 
 def parse(
@@ -32,7 +33,9 @@ def parse(
 
     The arguments are those of `decode`.
     """
-    return _parse(read_coded_pictures(source, track, limits), _reporter(strict, on_problem))
+    _check_jobs(jobs)
+    events, report = read_coded_pictures(source, track, limits), _reporter(strict, on_problem)
+    return (syntax for syntax, _ in _pipeline(events, jobs, report, lambda syntax: None))
 
 
 def decode(
@@ -52,15 +55,32 @@ def decode(
     Damage is concealed, and each problem goes to `on_problem`, or else becomes a `StreamWarning`.
     With `strict`, the first damage raises `StreamError` instead. `stages` names the intermediate
     planes to keep. In decoding order, pictures that the stream never outputs are yielded too.
+    `jobs` above 1 starts that many processes.
     """
     if unknown := sorted(set(stages).difference(STAGES)):
         raise InputError(f"there is no stage {unknown[0]!r}; the stages are {', '.join(STAGES)}")
     if order not in ("output", "decoding"):
         raise InputError(f'order must be "output" or "decoding", not {order!r}')
-    report = _reporter(strict, on_problem)
-    parsed = _parse(read_coded_pictures(source, track, limits), report)
-    pictures = _reconstruct(parsed, stages, check_hashes, report)
-    return pictures if order == "decoding" else in_output_order(pictures, lambda p: p.syntax.coded)
+    _check_jobs(jobs)
+    events, report = read_coded_pictures(source, track, limits), _reporter(strict, on_problem)
+
+    def pictures() -> Generator[Picture, None, None]:
+        checker = CheckStage(stages, check_hashes)
+        with closing(_pipeline(events, jobs, report, SampleStage(stages).reconstruct)) as decoded:
+            for syntax, planes in decoded:
+                picture = checker.check(syntax, planes)
+                for problem in picture.problems[len(syntax.problems) :]:
+                    report(problem)
+                yield picture
+
+    if order == "decoding":
+        return pictures()
+    return in_output_order(pictures(), lambda picture: picture.syntax.coded)
+
+
+def _check_jobs(jobs: int) -> None:
+    if not isinstance(jobs, int) or jobs < 1:
+        raise InputError(f"jobs must be a whole number of at least 1, not {jobs!r}")
 
 
 def _reporter(strict: bool, on_problem: Report | None) -> Report:
@@ -75,71 +95,37 @@ def _reporter(strict: bool, on_problem: Report | None) -> Report:
     return report
 
 
-def _parse(
-    events: Iterable[CodedPicture | Problem], report: Report
-) -> Generator[PictureSyntax, None, None]:
-    fields: dict[int, list[MotionField]] = {}
-    damaged: set[int] = set()
-    for coded in events:
-        if isinstance(coded, Problem):
-            report(coded)
-            continue
-        planes, problems = [], list(coded.problems)
-        for plane, segments in enumerate(coded.colour_planes):
-            parser = SliceDataParser(segments)
-            syntax = PictureSyntax(coded, segments, parser.parse())
-            problems += parser.problems
-            if (collocated := collocated_reference(segments)) and collocated.picture in fields:
-                syntax.collocated = fields[collocated.picture][plane]
-            if len(syntax.prediction_units):
-                syntax.motion_predictor().derive()
-            planes.append(syntax)
-        syntax = planes[0]
-        syntax.other_colour_planes = planes[1:]
-        syntax.problems = [replace(problem, poc=coded.poc) for problem in problems]
-        syntax.inherits_damage = not damaged.isdisjoint(coded.references)
-        fields = {index: field for index, field in fields.items() if index in coded.retained}
-        fields[coded.index] = [motion_field(s.prediction_units, s.blocks, s.poc) for s in planes]
-        damaged &= coded.retained
-        if syntax.damaged:
-            damaged.add(coded.index)
-        for problem in syntax.problems:
-            report(problem)
-        yield syntax
+def _pipeline(
+    events: Iterable[CodedPicture | Problem],
+    jobs: int,
+    report: Report,
+    reconstruct: Callable[[PictureSyntax], T],
+) -> Generator[tuple[PictureSyntax, T], None, None]:
+    """Yield each picture's syntax and samples. Problems are reported in order, from this thread."""
+    motion = MotionStage()
 
+    def finish(coded: CodedPicture, data: Callable[[], SliceData]) -> tuple[PictureSyntax, T]:
+        syntax = motion.derive(coded, data())
+        return syntax, reconstruct(syntax)
 
-def _reconstruct(
-    parsed: Iterable[PictureSyntax], keep: Collection[str], check_hashes: bool, report: Report
-) -> Generator[Picture, None, None]:
-    reconstructors: list[Reconstructor] = []
-    damaged: set[int] = set()
-    for syntax in parsed:
-        coded, planes = syntax.coded, [syntax, *syntax.other_colour_planes]
-        if coded.starts_sequence:
-            reconstructors = [Reconstructor(coded.sps) for _ in planes]
-        results = [
-            r.reconstruct(plane, keep) for r, plane in zip(reconstructors, planes, strict=True)
-        ]
-        stages: dict[str, Planes] = {
-            stage: tuple(plane for result in results for plane in result[stage])
-            for stage in results[0]
-        }
-        final = stages["final"] if "final" in keep else stages.pop("final")
-        problems, hash_matches = list(syntax.problems), None
-        if check_hashes and (stated := stated_hash(coded)):
-            mismatch = hash_mismatch(stated, final, coded.format.bit_depths)
-            hash_matches = mismatch is None
-            if mismatch:
-                problems.append(replace(mismatch, poc=coded.poc))
-                report(problems[-1])
-        is_damaged = not hash_matches and (
-            any(problem.severity is Severity.ERROR for problem in problems)
-            or not damaged.isdisjoint(coded.references)
+    with open_lanes(jobs) as (slice_data, in_order):
+
+        def parsing() -> Iterator[Problem | tuple[CodedPicture, Callable[[], SliceData]]]:
+            for event in events:
+                if isinstance(event, Problem):
+                    yield event
+                else:
+                    yield event, slice_data.start(parse_slice_data, event)
+
+        finishing = (
+            event if isinstance(event, Problem) else in_order.start(finish, *event)
+            for event in slice_data.ahead(parsing())
         )
-        damaged &= coded.retained
-        if is_damaged:
-            damaged.add(coded.index)
-        yield Picture(
-            coded.poc, crop(final, coded.sps), syntax, coded.format, coded.timestamp,
-            stages, problems, is_damaged, hash_matches,
-        )  # fmt: skip
+        for event in in_order.ahead(finishing):
+            if isinstance(event, Problem):
+                report(event)
+                continue
+            syntax, samples = event()
+            for problem in syntax.problems:
+                report(problem)
+            yield syntax, samples

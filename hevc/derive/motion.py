@@ -1,6 +1,6 @@
 """8.5.3.2 Derivation process for motion vector components and reference indices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -47,27 +47,24 @@ class MotionPredictor:
         self.segments = segments
         self.poc = poc
         self.slice_index = tables.coding_units["slice"][units["coding_unit"]]
+        self.segment_of = [segments[index] for index in self.slice_index.tolist()]
         # One for each unit, and a last one that the row -1 of an unavailable neighbour finds.
         self.motion: list[Motion | None] = [None] * (len(units) + 1)
-        self.neighbours: list[tuple[int, ...]] = []
-        self.temporal: list[Motion] = [(UNUSED, UNUSED)] * len(units)
+        # These are kept by column: a tuple for each unit would keep the garbage collector busy.
+        self.neighbours: list[list[int]] = [[]] * 5
+        self.temporal: list[list[int]] | None = None
         if not len(units):
             return
         level = segments[0].header.pps.log2_parallel_merge_level_minus2 + 2
         blocks = candidate_blocks(tables, level)
-        self.neighbours = list(
-            zip(*spatial_neighbours(tables, maps, blocks, level).tolist(), strict=True)
-        )
+        self.neighbours = spatial_neighbours(tables, maps, blocks, level).tolist()
         if collocated:
             coded_ref_idx = np.stack([units["ref_idx_l0"], units["ref_idx_l1"]], axis=1)
             ref_idx = np.where(units["merge_flag"][:, None], 0, coded_ref_idx)
             temporal = temporal_candidates(
                 collocated, maps, blocks, segments, self.slice_index, ref_idx, poc
             )
-            l0, l1 = (
-                zip(*columns, strict=True) for columns in temporal.transpose(1, 2, 0).tolist()
-            )
-            self.temporal = list(zip(l0, l1, strict=True))
+            self.temporal = temporal.reshape(-1, 6).T.tolist()
 
     def derive(self) -> None:
         """8.5.3.2.1 General: fill in the motion columns of the table of prediction units."""
@@ -92,87 +89,78 @@ class MotionPredictor:
         return [self._candidates_of(row) for row in range(len(self.units))]
 
     def _derive_all(self) -> None:
-        units, motion, temporal = self.units, self.motion, self.temporal
-        all_lists = [segment.ref_pic_lists for segment in self.segments]
+        units, motion = self.units, self.motion
         is_coded = units["merge_flag"] == 0
-        coded = zip(
-            *(
-                units[name.format(x)][is_coded].tolist()
-                for x in range(2)
-                for name in _CODED_COLUMNS
-            ),
-            strict=True,
+        coded_l0, coded_l1 = (
+            zip(*(units[name.format(x)][is_coded].tolist() for name in _CODED_COLUMNS), strict=True)
+            for x in range(2)
         )
-        for row, (merge_idx, index, half_perimeter, (a1, b1, b0, a0, b2)) in enumerate(
-            zip(
-                units["merge_idx"].tolist(),
-                self.slice_index.tolist(),
-                (units["width"] + units["height"]).tolist(),
-                self.neighbours,
-                strict=True,
-            )
+        is_small = (units["width"] + units["height"] == 12).tolist()
+        for row, (merge_idx, a1) in enumerate(
+            zip(units["merge_idx"].tolist(), self.neighbours[0], strict=True)
         ):
             if merge_idx < 0:
-                values = next(coded)
-                motion[row] = (
-                    self._coded_vector(row, index, 0, *values[:4]),
-                    self._coded_vector(row, index, 1, *values[4:]),
-                )
+                l0 = self._coded_vector(row, 0, *next(coded_l0))
+                motion[row] = l0, self._coded_vector(row, 1, *next(coded_l1))
                 continue
             merged = motion[a1] if merge_idx == 0 else None  # the commonest case by far
             if merged is None:
-                col = temporal[row] if temporal[row] != (UNUSED, UNUSED) else None
-                candidates = merge_candidates(
-                    motion[a1],
-                    motion[b1],
-                    motion[b0],
-                    motion[a0],
-                    motion[b2],
-                    col,
-                    all_lists[index],
-                )
-                _, merged = next(islice(candidates, merge_idx, None))
-            if half_perimeter == 12 and merged[0] != UNUSED:  # 8x4 and 4x8 are never bi-predicted
+                _, merged = next(islice(self._merge_candidates(row), merge_idx, None))
+            if is_small[row] and merged[0] != UNUSED:  # 8x4 and 4x8 are never bi-predicted
                 merged = (merged[0], UNUSED)
             motion[row] = merged
 
+    def _temporal_motion(self, row: int) -> Motion | None:
+        if self.temporal is None:
+            return None
+        ref_l0, x_l0, y_l0, ref_l1, x_l1, y_l1 = self.temporal
+        if ref_l0[row] < 0 and ref_l1[row] < 0:
+            return None
+        return (ref_l0[row], x_l0[row], y_l0[row]), (ref_l1[row], x_l1[row], y_l1[row])
+
+    def _merge_candidates(self, row: int) -> Iterator[tuple[str, Motion]]:
+        motion, (a1, b1, b0, a0, b2) = self.motion, self.neighbours
+        return merge_candidates(
+            motion[a1[row]],
+            motion[b1[row]],
+            motion[b0[row]],
+            motion[a0[row]],
+            motion[b2[row]],
+            self._temporal_motion(row),
+            self.segment_of[row].ref_pic_lists,
+        )
+
     def _coded_vector(
-        self, row: int, index: int, x: int, ref_idx: int, mvd_x: int, mvd_y: int, mvp_flag: int
+        self, row: int, x: int, ref_idx: int, mvd_x: int, mvd_y: int, mvp_flag: int
     ) -> Vector:
         if ref_idx < 0:
             return UNUSED
-        _, mvp_x, mvp_y = self._predictors(row, index, x, ref_idx)[mvp_flag]
-        # The sum wraps around, as a 16-bit number.
-        return (
-            ref_idx,
-            (mvp_x + mvd_x + 32768) % 65536 - 32768,
-            (mvp_y + mvd_y + 32768) % 65536 - 32768,
+        _, mvp_x, mvp_y = self._predictors(row, x, ref_idx)[mvp_flag]
+        mv_x = (mvp_x + mvd_x + 32768) % 65536 - 32768  # the sum wraps around, at 16 bits
+        mv_y = (mvp_y + mvd_y + 32768) % 65536 - 32768
+        return ref_idx, mv_x, mv_y
+
+    def _predictors(self, row: int, x: int, ref_idx: int) -> list[Predictor]:
+        motion, (a1, b1, b0, a0, b2) = self.motion, self.neighbours
+        left = (("A0", motion[a0[row]]), ("A1", motion[a1[row]]))
+        above = (("B0", motion[b0[row]]), ("B1", motion[b1[row]]), ("B2", motion[b2[row]]))
+        col, lists = self._temporal_motion(row), self.segment_of[row].ref_pic_lists
+        temporal = col[x] if col else UNUSED
+        return motion_vector_predictors(
+            left, above, temporal, x, lists[x][ref_idx], lists, self.poc
         )
 
-    def _predictors(self, row: int, index: int, x: int, ref_idx: int) -> list[Predictor]:
-        motion, lists = self.motion, self.segments[index].ref_pic_lists
-        a1, b1, b0, a0, b2 = self.neighbours[row]
-        left = (("A0", motion[a0]), ("A1", motion[a1]))
-        above = (("B0", motion[b0]), ("B1", motion[b1]), ("B2", motion[b2]))
-        temporal, target = self.temporal[row][x], lists[x][ref_idx]
-        return motion_vector_predictors(left, above, temporal, x, target, lists, self.poc)
-
     def _candidates_of(self, row: int) -> list[Candidate]:
-        unit, index = self.units[row], int(self.slice_index[row])
-        segment, result = self.segments[index], []
+        unit, result = self.units[row], []
         if unit["merge_flag"]:
-            a1, b1, b0, a0, b2 = (self.motion[neighbour] for neighbour in self.neighbours[row])
-            col = self.temporal[row] if self.temporal[row] != (UNUSED, UNUSED) else None
-            candidates = merge_candidates(a1, b1, b0, a0, b2, col, segment.ref_pic_lists)
-            for i, (source, motion) in enumerate(
-                islice(candidates, segment.header.max_num_merge_cand)
-            ):
+            count = self.segment_of[row].header.max_num_merge_cand
+            for i, (source, motion) in enumerate(islice(self._merge_candidates(row), count)):
                 l0, l1 = (None if vector == UNUSED else vector for vector in motion)
                 result.append(Candidate("merge", source, bool(i == unit["merge_idx"]), l0, l1))
             return result
         for x in range(2):
             if (ref_idx := int(unit[f"ref_idx_l{x}"])) >= 0:
-                for i, (source, mv_x, mv_y) in enumerate(self._predictors(row, index, x, ref_idx)):
+                for i, (source, mv_x, mv_y) in enumerate(self._predictors(row, x, ref_idx)):
                     vector, chosen = (ref_idx, mv_x, mv_y), bool(i == unit[f"mvp_l{x}_flag"])
                     l0, l1 = (None, vector) if x else (vector, None)
                     result.append(Candidate(f"mvp_l{x}", source, chosen, l0, l1))

@@ -37,7 +37,7 @@ def coefficient_positions(
 ) -> Array:
     """x and y of the coefficients of a run of blocks, which have `counts` coefficients each."""
     starts = (((log2_size - 2) * 3 + scan_idx) << 10).repeat(counts)
-    return np.take(_all_scans(), starts + scan_positions, axis=1)
+    return np.asarray(_all_scans().take(starts + scan_positions, axis=1))
 
 
 @cache

@@ -7,7 +7,7 @@ For horizontal edges, pass the transposed plane, with x and y exchanged. A segme
 
 import numpy as np
 
-from hevc.arrays import Array, chunks, clip, windows
+from hevc.arrays import Array, chunks, clip
 
 # Table 8-12
 BETA_PRIME = np.array([0] * 16 + list(range(6, 19)) + list(range(20, 65, 2)), np.int32)
@@ -35,13 +35,24 @@ def deblock_luma(plane: Array, x: Array, y: Array, beta: Array, tc: Array, bit_d
     if not len(active):
         return
     dtype = np.int16 if bit_depth <= 11 else np.int32  # the largest sum is 12 samples and 8
-    x, y, beta, tc = x[active] - 4, y[active], beta[active].astype(dtype), tc[active].astype(dtype)
-    segments = windows(plane, 4, 8)
+    x, y, beta, tc = x[active], y[active], beta[active].astype(dtype), tc[active].astype(dtype)
     for part in chunks(len(x), 16):
-        # Shaped (8, 4, segments), so that each operation runs along a long, contiguous axis.
-        samples = segments[y[part], x[part]].T.astype(dtype, order="C")
+        memory, addresses = _segment_addresses(plane, x[part], y[part], 4)
+        samples = memory.take(addresses).astype(dtype)
         _filter_luma(samples, beta[part], tc[part], bit_depth)
-        segments[y[part], x[part]] = samples.astype(plane.dtype).T
+        memory[addresses[1:7]] = samples[1:7].astype(plane.dtype)
+
+
+def _segment_addresses(plane: Array, x: Array, y: Array, reach: int) -> tuple[Array, Array]:
+    """The plane's memory as one row, and where in it the samples on both sides of each edge are.
+
+    The shape is (2 * reach, 4, segments), so that every operation runs along a long axis.
+    """
+    down, across = (stride // plane.itemsize for stride in plane.strides)
+    span = (plane.shape[0] - 1) * down + (plane.shape[1] - 1) * across + 1
+    memory = np.lib.stride_tricks.as_strided(plane, (span,), (plane.itemsize,))
+    offsets = np.arange(-reach, reach)[:, None, None] * across + np.arange(4)[:, None] * down
+    return memory, offsets + (y.astype(np.intp) * down + x * across)
 
 
 def _filter_luma(samples: Array, beta: Array, tc: Array, bit_depth: int) -> None:
@@ -99,11 +110,11 @@ def deblock_chroma(plane: Array, x: Array, y: Array, tc: Array, bit_depth: int) 
     """8.7.2.5.5 Filtering process for chroma block edges, in place."""
     if not len(x):
         return
-    segments = windows(plane, 4, 4)
-    samples = segments[y, x - 2].T.astype(np.int32, order="C")
+    memory, addresses = _segment_addresses(plane, x, y, 2)
+    samples = memory.take(addresses).astype(np.int32)
     # 8.7.2.5.8 Filtering process for a chroma sample
     p1, p0, q0, q1 = samples
     delta = clip((((q0 - p0) << 2) + p1 - q1 + 4) >> 3, -tc, tc)
     p0 += delta
     q0 -= delta
-    segments[y, x - 2] = clip(samples, 0, (1 << bit_depth) - 1).astype(plane.dtype).T
+    memory[addresses[1:3]] = clip(samples[1:3], 0, (1 << bit_depth) - 1).astype(plane.dtype)

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hevc.arrays import Array, chunks, groups, windows
-from hevc.kernels.interpolation import FILTERS, extra_precision, interpolate
+from hevc.arrays import Array, BlockAccess, chunks, groups, windows
+from hevc.kernels.interpolation import FILTERS, interpolate
 from hevc.kernels.reference_store import MAX_TILE, ReferenceStore
 from hevc.kernels.weighting import default_weighting, explicit_weighting
 
 # Below this many samples, a batch of its own costs more than the filtering that it spares.
-_WORTH_A_BATCH = 4096
+_WORTH_A_BATCH = 16384
+_ACROSS, _DOWN = 1, 2  # filter passes, as bits
 
 
 class Weights(NamedTuple):
@@ -37,6 +38,17 @@ class MotionBlocks(NamedTuple):
     weights: Weights | None = None
 
 
+class _Tiles(NamedTuple):
+    """Square pieces of the blocks. Arrays of shape (2, tiles) are by prediction."""
+
+    block: Array
+    x: Array
+    y: Array
+    address: Array  # (2, tiles): in the reference store, without the fractions
+    x_frac: Array  # (2, tiles)
+    y_frac: Array  # (2, tiles)
+
+
 def predict_inter(
     out: Array, references: ReferenceStore, blocks: MotionBlocks, taps: int, bit_depth: int
 ) -> None:
@@ -44,27 +56,25 @@ def predict_inter(
     if not len(blocks.x):
         return
     block, x, y, side = _square_tiles(blocks)
-    fraction_mask = len(FILTERS[taps]) - 1
-    fractional = (blocks.mv_x | blocks.mv_y) & fraction_mask != 0
-    is_whole = ~(fractional[0] | (fractional[1] & blocks.is_bi))[block]
-    kinds = 2 * side + blocks.is_bi[block]
-    is_whole &= np.bincount(kinds, is_whole * side * side)[kinds] * len(out) >= _WORTH_A_BATCH
-    for key, tiles in groups(2 * kinds + is_whole):
-        batch = _Batch(
-            block[tiles], x[tiles], y[tiles], key >> 2, 1 + (key >> 1 & 1), bool(key & 1)
-        )
-        _predict_tiles(out, references, blocks, batch, taps, bit_depth)
-
-
-class _Batch(NamedTuple):
-    """Tiles of one size, with as many predictions each."""
-
-    block: Array
-    x: Array
-    y: Array
-    side: int
-    predictions: int
-    is_whole: bool  # no vector has a fraction
+    bits = len(FILTERS[taps]).bit_length() - 1
+    picture, mv_x, mv_y = (
+        a.take(block, axis=1) for a in (blocks.picture, blocks.mv_x, blocks.mv_y)
+    )
+    address = references.locate(picture, x + (mv_x >> bits), y + (mv_y >> bits))
+    tiles = _Tiles(block, x, y, address, mv_x & (1 << bits) - 1, mv_y & (1 << bits) - 1)
+    for key, rows in groups(_batch_keys(tiles, side, blocks.is_bi[block], len(out))):
+        size, is_bi, passes = key >> 5, key >> 4 & 1, (key >> 2 & 3, key & 3)
+        target = BlockAccess(windows(out, size, size).transpose(1, 2, 0, 3, 4))
+        readers = [_Reader(references, size, passes[i], taps, bit_depth) for i in range(1 + is_bi)]
+        is_copy = passes[0] == 0 and not is_bi and blocks.weights is None
+        for part in chunks(len(rows), len(out) * size * (size + taps)):
+            batch = rows[part]
+            if is_copy:
+                samples = readers[0].windows[address[0, batch]]
+            else:
+                predictions = [reader.predict(tiles, i, batch) for i, reader in enumerate(readers)]
+                samples = _weigh(predictions, blocks.weights, block[batch], bit_depth)
+            target[y[batch], x[batch]] = samples
 
 
 def _square_tiles(blocks: MotionBlocks) -> tuple[Array, Array, Array, Array]:
@@ -82,33 +92,35 @@ def _square_tiles(blocks: MotionBlocks) -> tuple[Array, Array, Array, Array]:
     return block, blocks.x[block] + column * side, blocks.y[block] + row * side, side
 
 
-def _predict_tiles(
-    out: Array,
-    references: ReferenceStore,
-    blocks: MotionBlocks,
-    batch: _Batch,
-    taps: int,
-    bit_depth: int,
-) -> None:
-    block, x, y, side, count, is_whole = batch
-    x_whole, x_frac = np.divmod(blocks.mv_x[:count, block], len(FILTERS[taps]))
-    y_whole, y_frac = np.divmod(blocks.mv_y[:count, block], len(FILTERS[taps]))
-    size, lead = (side, 0) if is_whole else (side + taps - 1, taps // 2 - 1)
-    slot, row, column = references.locate(
-        blocks.picture[:count, block], x + x_whole - lead, y + y_whole - lead, size
-    )
-    source, target = references.windows(size), windows(out, side, side)
-    for part in chunks(len(block), count * len(out) * size * size):
-        samples = source[slot[:, part].ravel(), :, row[:, part].ravel(), column[:, part].ravel()]
-        if not (is_whole and count == 1 and blocks.weights is None):  # else it is a plain copy
-            if is_whole:
-                samples = np.left_shift(samples, extra_precision(bit_depth), dtype=np.int32)
-            else:
-                fractions = x_frac[:, part].ravel(), y_frac[:, part].ravel()
-                samples = interpolate(samples, *fractions, taps, bit_depth)
-            predictions = list(samples.reshape(count, -1, *samples.shape[1:]))
-            samples = _weigh(predictions, blocks.weights, block[part], bit_depth).astype(out.dtype)
-        target[:, y[part], x[part]] = samples.swapaxes(0, 1)
+def _batch_keys(tiles: _Tiles, side: Array, is_bi: Array, planes: int) -> Array:
+    """Tiles share a batch if they agree in size, predictions, and the filter passes of each."""
+    passes = _ACROSS * (tiles.x_frac > 0) + _DOWN * (tiles.y_frac > 0)
+    kinds = side << 5 | is_bi << 4
+    keys = kinds | passes[0] << 2 | passes[1] * is_bi
+    is_rare = np.bincount(keys)[keys] * side * side * planes < _WORTH_A_BATCH
+    every_pass = (_ACROSS | _DOWN) << 2 | (_ACROSS | _DOWN) * is_bi
+    return np.where(is_rare, kinds | every_pass, keys)
+
+
+class _Reader:
+    """Fetches and interpolates tiles of one size, with just the samples that `passes` need."""
+
+    def __init__(
+        self, references: ReferenceStore, size: int, passes: int, taps: int, bit_depth: int
+    ) -> None:
+        self.across, self.down = bool(passes & _ACROSS), bool(passes & _DOWN)
+        self.taps, self.bit_depth = taps, bit_depth
+        self.lead = (taps // 2 - 1) * (self.across + self.down * references.stride)
+        self.windows = references.blocks(
+            size + (taps - 1) * self.down, size + (taps - 1) * self.across
+        )
+
+    def predict(self, tiles: _Tiles, i: int, batch: Array) -> Array:
+        """The first or the second prediction of the tiles in `batch`."""
+        x_frac = tiles.x_frac[i][batch] if self.across else None
+        y_frac = tiles.y_frac[i][batch] if self.down else None
+        samples = self.windows[tiles.address[i][batch] - self.lead]
+        return interpolate(samples, x_frac, y_frac, self.taps, self.bit_depth)
 
 
 def _weigh(

@@ -1,7 +1,7 @@
 """8.5.3.3.3 Fractional sample interpolation process.
 
 Filtering a block's rows is a product with a banded matrix, and so is filtering its columns. The
-filter of a whole-sample position is the single tap 64, which makes the standard's four cases one.
+filter of a whole-sample position is the single tap 64, so a batch may mix fractions freely.
 """
 
 from functools import cache
@@ -36,33 +36,53 @@ def extra_precision(bit_depth: int) -> int:
     return max(2, 14 - bit_depth)
 
 
-def interpolate(windows: Array, x_frac: Array, y_frac: Array, taps: int, bit_depth: int) -> Array:
+def interpolate(
+    windows: Array, x_frac: Array | None, y_frac: Array | None, taps: int, bit_depth: int
+) -> Array:
     """8.5.3.3.3 Fractional sample interpolation process: predSamplesLX, as int32.
 
     `windows` is (blocks, planes, height + taps - 1, width + taps - 1) reference samples, starting
-    taps / 2 - 1 samples above and to the left of each block.
+    taps / 2 - 1 samples above and to the left of each block. In a direction in which no block has
+    a fraction, pass None and leave out the extra samples.
 
     A filter's taps add up to at most 112 in size. Up to 12 bits the first pass leaves at most
     2^8 * 112, so sums stay below 2^8 * 112^2 < 2^24 and float32 is exact. Deeper needs float64.
     """
-    blocks, planes, rows, columns = windows.shape
-    height, width = rows - taps + 1, columns - taps + 1
+    if x_frac is None and y_frac is None:
+        return np.left_shift(windows, extra_precision(bit_depth), dtype=np.int32)
     precise = bit_depth > 12
-    shift1 = min(4, bit_depth - 8)
-    samples = windows.reshape(blocks, -1, columns).astype(np.float64 if precise else np.float32)
-    across = samples @ _banded(taps, width, shift1, precise, transposed=True).take(x_frac, axis=0)
-    if shift1:
-        np.floor(across, out=across)
-    down = _banded(taps, height, 0, precise, transposed=False).take(y_frac, axis=0)
-    filtered: Array = (down[:, None] @ across.reshape(blocks, planes, rows, width)).astype(np.int32)
-    filtered >>= 6
+    shift = min(4, bit_depth - 8)  # shift1 after the first pass, shift2 after a second
+    samples = windows.astype(np.float64 if precise else np.float32)
+    if x_frac is not None:
+        samples = _filter_rows(samples, x_frac, taps)
+        if y_frac is not None:
+            if shift:
+                samples *= 0.5**shift
+                np.floor(samples, out=samples)
+            shift = 6
+    if y_frac is not None:
+        matrices = _banded(taps, samples.shape[2] - taps + 1, precise, transposed=False)
+        samples = matrices.take(y_frac, axis=0)[:, None] @ samples
+    filtered = samples.astype(np.int32)
+    if shift:
+        filtered >>= shift
     return filtered
 
 
+def _filter_rows(samples: Array, x_frac: Array, taps: int) -> Array:
+    blocks, planes, rows, columns = samples.shape
+    matrices = _banded(taps, columns - taps + 1, samples.dtype == np.float64, transposed=True)
+    if blocks > 8 and (x_frac == x_frac[0]).all():  # one large product beats many small ones
+        filtered = samples.reshape(-1, columns) @ matrices[x_frac[0]]
+    else:
+        filtered = samples.reshape(blocks, -1, columns) @ matrices.take(x_frac, axis=0)
+    return np.asarray(filtered).reshape(blocks, planes, rows, -1)
+
+
 @cache
-def _banded(taps: int, size: int, shift: int, precise: bool, transposed: bool) -> Array:
+def _banded(taps: int, size: int, precise: bool, transposed: bool) -> Array:
     """For each fraction, the matrix that has its filter in row i from column i on."""
-    filters = np.array(FILTERS[taps]) / (1 << shift)
+    filters = np.array(FILTERS[taps])
     matrices = np.zeros(
         (len(filters), size, size + taps - 1), np.float64 if precise else np.float32
     )

@@ -47,7 +47,7 @@ def intra_recipes(
 def predict_intra(
     neighbours: Array, recipes: Array, bit_depth: int, strong: Array | None = None
 ) -> Array:
-    """8.4.4.2 Intra sample prediction: neighbours (blocks, 4 N + 1) to samples (blocks, N, N).
+    """8.4.4.2 Intra sample prediction: (blocks, 4 N + 1) neighbours to (blocks, N, N).
 
     `strong` marks the 32x32 luma blocks for which strong intra smoothing is enabled.
     The samples are whole numbers in float32.

@@ -5,10 +5,11 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hevc.arrays import Array, clip, windows
+from hevc.arrays import Array, BlockAccess, clip
 
 MAX_TILE = 32
-MARGIN = MAX_TILE + 8  # a window beyond this sees nothing but repeated edge samples
+_REACH = 4  # of the longest filter
+MARGIN = MAX_TILE + 2 * _REACH  # beyond this, a tile sees nothing but repeated edge samples
 
 
 class ReferenceStore:
@@ -17,6 +18,7 @@ class ReferenceStore:
     def __init__(self, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         planes, self.height, self.width = shape
         self._pool = np.empty((0, planes, self.height + 2 * MARGIN, self.width + 2 * MARGIN), dtype)
+        self.stride = self._pool.shape[-1]
         self._slots: dict[int, int] = {}
 
     def __contains__(self, picture: int) -> bool:
@@ -51,17 +53,21 @@ class ReferenceStore:
             picture: slot for picture, slot in self._slots.items() if picture in pictures
         }
 
-    def locate(self, pictures: Array, x: Array, y: Array, size: int) -> tuple[Array, Array, Array]:
-        """Where the windows of `size` samples square at (x, y) are, as `windows` indexes them.
+    def locate(self, pictures: Array, x: Array, y: Array) -> Array:
+        """The address of each tile, given its picture and its corner, which may lie anywhere.
 
-        8.5.3.3.3.2 clips each sample's position to the picture; clipping the window to the margin
-        gives the same samples.
+        8.5.3.3.3.2 clips each sample's position to the picture; clipping the corner, so that the
+        tile and the filter's reach stay in the margin, gives the same samples.
         """
         numbers, slots = np.array(sorted(self._slots.items())).T
-        row = clip(y + MARGIN, 0, self.height + 2 * MARGIN - size)
-        column = clip(x + MARGIN, 0, self.width + 2 * MARGIN - size)
-        return slots[numbers.searchsorted(pictures)], row, column
+        slot = slots.take(numbers.searchsorted(pictures), mode="clip")
+        row = clip(y + MARGIN, _REACH, self.height + MARGIN + _REACH)
+        column = clip(x + MARGIN, _REACH, self.width + MARGIN + _REACH)
+        return np.asarray(slot * self._pool[0].size + row * self.stride + column)
 
-    def windows(self, size: int) -> Array:
-        """A view in which `[slot, :, row, column]` is a window of all planes."""
-        return windows(self._pool, size, size)
+    def blocks(self, height: int, width: int) -> BlockAccess:
+        """Indexed by address, this gives blocks shaped (planes, height, width)."""
+        pool = self._pool
+        count = pool.size - pool[0, 1:].size - (height - 1) * self.stride - width + 1
+        shape, strides = (count, pool.shape[1], height, width), (pool.itemsize, *pool.strides[1:])
+        return BlockAccess(np.ndarray(shape, pool.dtype, pool, 0, strides))

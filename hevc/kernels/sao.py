@@ -61,7 +61,8 @@ def _add_offsets(
     narrow = offsets.astype(np.int8 if bit_depth <= 12 else np.int16)
     change: Array = np.zeros(blocks.shape, narrow.dtype)
     for i, value in enumerate(categories):
-        change += (category == value).view(np.int8) * narrow[:, i, None, None]
+        chosen: Array = (category == value).view(np.int8)
+        change += chosen * narrow[:, i, None, None]
     samples = blocks.astype(np.int16 if bit_depth <= 14 else np.int32)
     samples += change
     return clip(samples, 0, (1 << bit_depth) - 1).astype(blocks.dtype)

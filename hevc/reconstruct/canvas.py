@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hevc.arrays import Array
+from hevc.arrays import Array, BlockAccess
 from hevc.headers.sps import Sps
 
 
@@ -31,12 +31,12 @@ class Canvas:
         """Where samples are in `flat`."""
         return np.asarray(self._origins[c_idx] + y * self.stride + x)
 
-    def blocks(self, height: int, width: int) -> Array:
-        """A writable view in which `[address]` is the block with its corner there."""
+    def blocks(self, height: int, width: int) -> BlockAccess:
+        """Indexed by address, this gives the blocks that have their corners there."""
         step = self.flat.itemsize
         count = self.flat.size - (height - 1) * self.stride - width + 1
         shape, strides = (count, height, width), (step, step * self.stride, step)
-        return np.ndarray(shape, self.flat.dtype, self.flat, 0, strides)
+        return BlockAccess(np.ndarray(shape, self.flat.dtype, self.flat, 0, strides))
 
     def copy_of_planes(self) -> tuple[Array, ...]:
         return tuple(plane.copy() for plane in self.planes)

@@ -4,18 +4,20 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hevc.arrays import Array, chunks, clip, sample_type
+from hevc.arrays import Array, chunks, clip, groups, sample_type
 from hevc.coded_picture import NO_PICTURE
 from hevc.headers.sps import Sps
 from hevc.kernels.inter import predict_inter
 from hevc.kernels.interpolation import CHROMA_TAPS, LUMA_TAPS
 from hevc.kernels.reference_store import ReferenceStore
+from hevc.modes import MODE_INTER
 from hevc.reconstruct.canvas import Canvas
 from hevc.reconstruct.inter import motion_blocks
 from hevc.reconstruct.intra import reconstruct_intra
 from hevc.reconstruct.loop_filters import deblock, sample_adaptive_offset, unfiltered_blocks
 from hevc.reconstruct.residual import decode_residual
 from hevc.syntax import PictureSyntax
+from hevc.tables import select
 
 STAGES = ("prediction", "residual", "reconstructed", "deblocked", "final")
 Planes = tuple[Array, ...]
@@ -28,17 +30,18 @@ class Reconstructor:
         self.bit_depths = (sps.bit_depth_y, sps.bit_depth_c)
         self.dtype = sample_type(max(sps.picture_format.bit_depths))
         self.picture = Canvas(sps, self.dtype)
+        self.residual = Canvas(sps, np.int32)
         self.references = [ReferenceStore(c.shape, self.dtype) for c in self.picture.components]
 
     def reconstruct(self, syntax: PictureSyntax, keep: Collection[str]) -> dict[str, Planes]:
         """The uncropped planes of the stages in `keep`, and always of "final"."""
-        picture, stages = self.picture, {}
+        picture, residual, stages = self.picture, self.residual, {}
 
         def reached(stage: str, canvas: Canvas) -> None:
             if stage in keep or stage == "final":
                 stages[stage] = canvas.copy_of_planes()
 
-        residual = decode_residual(syntax)
+        decode_residual(syntax, residual)
         reached("residual", residual)
         self._predict_from_other_pictures(syntax)
         _place_pcm_samples(syntax, picture)
@@ -46,8 +49,7 @@ class Reconstructor:
         if "prediction" in keep:
             prediction = Canvas(syntax.sps, self.dtype)
             prediction.sheet[:] = picture.sheet
-        if len(syntax.prediction_units):
-            self._add_residual(residual)
+        self._add_residual(syntax)
         reconstruct_intra(syntax, picture, residual, prediction)
         if prediction:
             reached("prediction", prediction)
@@ -77,17 +79,22 @@ class Reconstructor:
                 taps = CHROMA_TAPS if chroma else LUMA_TAPS
                 predict_inter(planes, store, motion_blocks(syntax, bool(chroma)), taps, bit_depth)
 
-    def _add_residual(self, residual: Canvas) -> None:
-        """8.6.7 Picture construction process prior to in-loop filter process, for inter blocks.
-
-        Intra blocks get nonsense here, which nothing reads before their turn comes.
-        """
-        for c_idx, (plane, values) in enumerate(
-            zip(self.picture.planes, residual.planes, strict=True)
-        ):
-            highest = (1 << self.bit_depths[c_idx > 0]) - 1
-            for rows in chunks(*plane.shape):
-                plane[rows] = clip(values[rows] + plane[rows], 0, highest)
+    def _add_residual(self, syntax: PictureSyntax) -> None:
+        """8.6.7 Picture construction process prior to in-loop filter process, for inter blocks."""
+        units = syntax.coding_units
+        has_residual = (units["pred_mode"] == MODE_INTER) & (units["rqt_root_cbf"] == 1)
+        units = select(units, has_residual.nonzero()[0])
+        for log2_size, rows in groups(units["log2_cb_size"]):
+            for chroma, bit_depth in enumerate(self.bit_depths[: len(self.references)]):
+                sub_width, sub_height = syntax.sps.subsampling if chroma else (1, 1)
+                x, y = units["x"][rows] // sub_width, units["y"][rows] // sub_height
+                address = self.picture.address(np.array([[1], [2]]) if chroma else 0, x, y).ravel()
+                shape = (1 << log2_size) // sub_height, (1 << log2_size) // sub_width
+                samples, residuals = self.picture.blocks(*shape), self.residual.blocks(*shape)
+                for part in chunks(len(address), shape[0] * shape[1]):
+                    total = residuals[address[part]]
+                    total += samples[address[part]]
+                    samples[address[part]] = clip(total, 0, (1 << bit_depth) - 1)
 
 
 def _place_pcm_samples(syntax: PictureSyntax, picture: Canvas) -> None:

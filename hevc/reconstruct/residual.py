@@ -20,12 +20,12 @@ from hevc.tables import select
 _DCT, _DST, _SKIP, _BYPASS = range(4)
 
 
-def decode_residual(syntax: PictureSyntax) -> Canvas:
+def decode_residual(syntax: PictureSyntax, residual: Canvas) -> None:
     """8.6.2 Scaling and transformation process. The residual is 0 where nothing is coded."""
     sps, blocks = syntax.sps, syntax.transform_blocks
-    residual = Canvas(sps, np.int32)
+    residual.flat.fill(0)
     if not len(blocks):
-        return residual
+        return
     cus = syntax.transform_units["coding_unit"][blocks["transform_unit"]]
     bypass = syntax.coding_units["cu_transquant_bypass_flag"][cus] == 1
     is_dst = (blocks["intra_mode"] >= 0) & (blocks["c_idx"] == 0) & (blocks["log2_size"] == 2)
@@ -45,7 +45,6 @@ def decode_residual(syntax: PictureSyntax) -> Canvas:
             ] = samples
     if syntax.pps.cross_component_prediction_enabled_flag:
         _predict_across_components(syntax, residual)
-    return residual
 
 
 def _coefficient_arrays(
