@@ -9,6 +9,7 @@ COMMANDS = {
     "info": "print a stream's profile, format, tools and pictures",
     "trace": "print every syntax element, with its bits and its block",
     "dump": "write each picture's syntax tables, maps and stages",
+    "view": "write a self-contained page that shows how each block was coded",
     "explain": "say why the block at a sample is predicted and coded as it is",
 }
 

@@ -1,0 +1,57 @@
+"""Write docs/clauses.md from the docstrings: python docs/generate_clauses.py"""
+
+from itertools import groupby
+from pathlib import Path
+
+from hevc.inspect.clauses import Implementation, clause_order, find_implementations
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "clauses.md"
+_INTRODUCTION = """\
+# From clause to function
+
+Where each clause of H.265 (12/2016) is implemented. The decoder works on batches of blocks. A scalar
+twin states the same process one sample at a time, as the standard does, and tests hold the two equal.
+If a sub-clause has no row, look at its parent.
+
+`python docs/generate_clauses.py` writes this page from the docstrings that open with a clause number.
+"""
+_CHAPTERS = {
+    "6": "Scanning and availability",
+    "7": "Syntax and semantics",
+    "8": "Decoding process",
+    "9": "Parsing process",
+    "A": "Profiles, tiers and levels",
+    "B": "Byte stream format",
+    "C": "Hypothetical reference decoder",
+    "D": "Supplemental enhancement information",
+    "E": "Video usability information",
+}
+
+
+def render(root: Path = ROOT) -> str:
+    decoder = find_implementations(root / "hevc", root)
+    twins = find_implementations(root / "conformance" / "equations", root)
+    clauses = sorted({found.clause for found in decoder + twins}, key=clause_order)
+    lines = [_INTRODUCTION]
+    for chapter, members in groupby(clauses, lambda clause: clause.partition(".")[0]):
+        lines += [f"## {chapter} {_CHAPTERS.get(chapter, '')}".rstrip(), ""]
+        lines += ["| Clause | Title | Decoder | Scalar twin |", "|---|---|---|---|"]
+        for clause in members:
+            ours, theirs = ([f for f in side if f.clause == clause] for side in (decoder, twins))
+            titles = [found.title for found in ours + theirs if found.title]
+            title = max(titles, key=titles.count, default="")
+            lines.append(f"| {clause} | {title} | {_links(ours)} | {_links(theirs)} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _links(claims: list[Implementation]) -> str:
+    """The functions, or the whole modules where no function names the clause."""
+    functions = [found for found in claims if found.name]
+    links = (f"[`{f.name or f.path}`](../{f.path})" for f in functions or claims)
+    return ", ".join(dict.fromkeys(links))
+
+
+if __name__ == "__main__":
+    PAGE.write_text(render(), encoding="utf-8", newline="\n")
