@@ -6,6 +6,7 @@ from hevc.cli.program import run_program
 
 COMMANDS: dict[str, str] = {
     "run": "decode conformance suites and compare the sums",
+    "vectors": "write golden inputs and outputs of each kernel, as npz and hex",
 }
 
 

@@ -1,0 +1,41 @@
+"""Every kernel that has vectors."""
+
+from collections.abc import Collection
+
+from conformance.vectors import (
+    deblocking,
+    interpolation,
+    intra,
+    picture_hash,
+    residual,
+    sao,
+    weighting,
+)
+from conformance.vectors.kernel import Kernel
+from hevc.errors import InputError
+
+FAMILIES: dict[str, tuple[type[Kernel], ...]] = {
+    "residual": residual.KERNELS,
+    "intra": intra.KERNELS,
+    "interpolation": interpolation.KERNELS,
+    "weighting": weighting.KERNELS,
+    "deblocking": deblocking.KERNELS,
+    "sao": sao.KERNELS,
+    "picture_hash": picture_hash.KERNELS,
+}
+
+
+def select(names: Collection[str], bit_depths: Collection[int]) -> list[Kernel]:
+    """The variants of the named kernels and families, or of all if none is named."""
+    known = {*FAMILIES, *(kernel.name for family in FAMILIES.values() for kernel in family)}
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no kernel or family {name!r}; --list shows them")
+    return [
+        variant
+        for family, kernels in FAMILIES.items()
+        for kernel in kernels
+        if not names or family in names or kernel.name in names
+        for bit_depth in sorted(set(bit_depths))
+        for variant in kernel.variants(bit_depth)
+    ]
