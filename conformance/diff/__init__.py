@@ -1,0 +1,1 @@
+"""Where another decoder first departs from ours, and why. docs/diff.md describes the method."""

@@ -1,0 +1,52 @@
+"""Scaling or transform? A fault of scaling changes only the coefficients that are coded."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.diff.footprints import Footprint
+from hevc.arrays import Array
+from hevc.kernels.transform import DST_MATRIX, dct_matrix
+
+_BLOCKS_PER_PLANE = 64
+_ROUNDING_NOISE = 0.6  # a mean squared error that differences of rounding alone stay below
+
+
+class Spectrum(NamedTuple):
+    """The error of one transform block, taken back to coefficients."""
+
+    on_coded: (
+        float  # 1 if all its energy is at coded positions; 0 if no more than chance puts there
+    )
+    is_rounding: bool
+    is_transformed: bool
+
+
+def error_spectra(footprint: Footprint, transform_units: Array) -> list[Spectrum]:
+    """The spectra of the blocks of `transform_units` that leave enough positions uncoded."""
+    syntax, spectra = footprint.picture.syntax, []
+    blocks = syntax.transform_blocks
+    chosen = (
+        (blocks["c_idx"] == footprint.c_idx)
+        & np.isin(blocks["transform_unit"], transform_units)
+        & (2 * blocks["coefficients"] <= 1 << 2 * blocks["log2_size"])
+    )
+    for block in blocks[chosen][:_BLOCKS_PER_PLANE]:
+        size, x, y = 1 << int(block["log2_size"]), block["x"], block["y"]
+        error = footprint.error[y : y + size, x : x + size].astype(float)
+        cu = syntax.coding_units[syntax.transform_units["coding_unit"][block["transform_unit"]]]
+        if cu["cu_transquant_bypass_flag"] or not error.any():
+            continue
+        is_intra, is_transformed = block["intra_mode"] >= 0, not block["transform_skip_flag"]
+        is_rounding = bool((error**2).mean() < _ROUNDING_NOISE)
+        if is_transformed:
+            is_dst = is_intra and size == 4 and not footprint.c_idx
+            matrix = DST_MATRIX if is_dst else dct_matrix(size)
+            error = matrix @ error @ matrix.T
+        elif is_intra and size == 4 and syntax.sps.transform_skip_rotation_enabled_flag:
+            error = error[::-1, ::-1]
+        coded = syntax.coefficients[block["first_coefficient"] :][: block["coefficients"]]
+        share = (error[coded["y"], coded["x"]] ** 2).sum() / (error**2).sum()
+        chance = len(coded) / size**2
+        spectra.append(Spectrum((share - chance) / (1 - chance), is_rounding, is_transformed))
+    return spectra
