@@ -85,7 +85,7 @@ def _ppm_samples(path: str | os.PathLike[str], tile: Any) -> NDArray[np.float32]
     """A binary PPM whose white is not 255, which Pillow would round to 8 bits."""
     _, (_, _, width, height), offset, (_, white) = tile
     samples = np.fromfile(path, ">u2" if white > 255 else "u1", height * width * 3, offset=offset)
-    return (samples.reshape(height, width, 3) / white).clip(0, 1).astype(np.float32)
+    return np.asarray(samples.reshape(height, width, 3) / white, np.float32).clip(0, 1)
 
 
 def _decode_as(path: str | os.PathLike[str], layout: str) -> NDArray[np.float32]:

@@ -32,14 +32,14 @@ class Krr(Model):
         self._exponents = exponent_matrix(basis.reshape(len(basis), -1), width)
         self._coefficients = coefficients.reshape(len(basis), -1).T.copy()
         self._confidence = weights.take("confidence", self._outputs**2, self._outputs**2)
-        self._reach = 1 + self._inputs // 2 + self._outputs // 2
-        super().__init__("krr", scale, bicubic_margin(scale, self._reach))
+        self.reach = 1 + self._inputs // 2 + self._outputs // 2
+        super().__init__("krr", scale, bicubic_margin(scale, self.reach))
 
     def _upscale(self, plane: Array) -> Array:
         blurred = enlarge(plane, self.scale)
         result = np.empty_like(blurred)
         for rows, columns in tiles(blurred.shape, _TILE):
-            candidates = self.candidates(with_context(blurred, rows, columns, self._reach, "edge"))
+            candidates = self.candidates(with_context(blurred, rows, columns, self.reach, "edge"))
             shares = mixing_shares(self._confidence @ candidates)
             detail = np.einsum("cp,cp->p", shares, candidates)
             tile = blurred[rows, columns]

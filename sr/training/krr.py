@@ -18,7 +18,7 @@ from sr.training.examples import Example, Steps, draw_patches
 from sr.training.optimiser import Optimiser, learning_rate
 from sr.weights_file import Weights
 
-_INPUT, _OUTPUT = 7, 5  # patch sizes
+_OUTPUT = 5  # side of a patch of detail
 _BASIS = 300
 _WIDTH = 0.4
 _RIDGE = 1e-7
@@ -43,7 +43,7 @@ def train_krr(
         for (optimiser, peak), slope in zip(moves, slopes, strict=True):
             optimiser.step(slope, learning_rate(step, len(steps), peak))
     arrays = {
-        "basis": basis.reshape(-1, _INPUT, _INPUT),
+        "basis": basis.reshape(-1, _input_size(scale), _input_size(scale)),
         "coefficients": _ridge(basis, points, contrast, details).reshape(-1, _OUTPUT, _OUTPUT),
         "width": np.array(_WIDTH, np.float32),
         "confidence": np.zeros((_OUTPUT**2, _OUTPUT**2), np.float32),
@@ -51,6 +51,11 @@ def train_krr(
     regression = Krr(Weights(arrays, "training"), scale)
     arrays["confidence"] = _fit_mixer(regression, examples, rng, len(steps) // 4)
     return arrays
+
+
+def _input_size(scale: int) -> int:
+    """The side of a patch of the Laplacian. It grows with the blur that it has to see across."""
+    return 2 * scale + 3
 
 
 def _training_set(
@@ -64,10 +69,10 @@ def _training_set(
 
 
 def _patches(example: Example) -> tuple[Array, Array]:
-    blurred = enlarge(example.low, example.scale)
-    band = laplacian(np.pad(blurred, 1 + (_INPUT - _OUTPUT) // 2, "edge"))
+    blurred, size = enlarge(example.low, example.scale), _input_size(example.scale)
+    band = laplacian(np.pad(blurred, 1 + (size - _OUTPUT) // 2, "edge"))
     details = sliding_window_view(example.truth - blurred, (_OUTPUT, _OUTPUT))
-    return sliding_window_view(band, (_INPUT, _INPUT)), details
+    return sliding_window_view(band, (size, size)), details
 
 
 def _normal_equations(
@@ -130,7 +135,7 @@ def _fit_mixer(
     for index in rng.permutation(len(examples)):
         low, truth = examples[index]
         blurred = enlarge(low[:64, :64], regression.scale)
-        tile = np.pad(blurred, 1 + _INPUT // 2 + _OUTPUT // 2, "edge")
+        tile = np.pad(blurred, regression.reach, "edge")
         columns.append(regression.candidates(tile).T)
         wanted.append((truth[: len(blurred), : blurred.shape[1]] - blurred).ravel())
         if sum(map(len, wanted)) >= _MIXER_PIXELS:
