@@ -1,11 +1,11 @@
 """A picture as its headers describe it, before any slice data has been read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from hevc.bitstream.nal import NalUnit
-from hevc.errors import Problem
+from hevc.errors import Problem, Severity
 from hevc.format import PictureFormat
 from hevc.headers.pps import Pps
 from hevc.headers.sei import SeiMessage
@@ -31,6 +31,7 @@ class SliceSegment:
     nal: NalUnit
     header: SliceHeader
     ref_pic_lists: RefPicLists = ((), ())
+    is_lost: bool = False  # it only holds the place of a colour plane of which nothing arrived
 
 
 @dataclass(slots=True)
@@ -43,6 +44,7 @@ class CodedPicture:
     follows_end_of_sequence: bool = False
     sei: list[SeiMessage] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    follows_end_of_bitstream: bool = False
     # The decoded picture buffer fills in the rest.
     index: int = 0
     poc: int = 0
@@ -79,4 +81,15 @@ class CodedPicture:
     def colour_planes(self) -> list[list[SliceSegment]]:
         """The slice segments of each separate colour plane; otherwise all of them, as one."""
         count = 3 if self.sps.separate_colour_plane_flag else 1
-        return [[s for s in self.segments if s.header.colour_plane_id == i] for i in range(count)]
+        planes = ([s for s in self.segments if s.header.colour_plane_id == i] for i in range(count))
+        return [plane or [replace(self.segments[0], is_lost=True)] for plane in planes]
+
+    def settle_discards(self, problems: list[Problem]) -> list[Problem]:
+        """Damage can look like no_output_of_prior_pics_flag: only a sound picture may discard."""
+        if any(problem.severity is Severity.ERROR for problem in problems):
+            self.outputs, self.discards = self.discards + self.outputs, ()
+        if not self.discards:
+            return []
+        message = f"the stream discards {len(self.discards)} of the pictures before this one"
+        element = "no_output_of_prior_pics_flag"
+        return [self.header.problem(message, element, "C.5.2.2", Severity.NOTICE)]

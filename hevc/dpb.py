@@ -5,6 +5,7 @@ holds no samples: it writes its decisions into each `CodedPicture`, and whoever 
 decoder, or FAST with its enlarged pictures) follows them.
 """
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -12,6 +13,7 @@ from typing import TypeVar
 from hevc.coded_picture import CodedPicture, Reference
 from hevc.derive.poc import picture_order_count
 from hevc.derive.reference_lists import (
+    ReferencePictureSet,
     nearest_picture,
     reference_picture_lists,
     reference_picture_set,
@@ -21,6 +23,7 @@ from hevc.headers.sps import Sps
 
 T = TypeVar("T")
 _POC_LIMIT = 2**31
+_REMEMBERED_POCS = 1024
 
 
 @dataclass(slots=True)
@@ -35,95 +38,156 @@ class _Waiting:
 class DecodedPictureBuffer:
     def __init__(self, report: Report) -> None:
         self.pictures = 0  # how many have been admitted
+        self.saw_damage = False  # since the last IRAP picture
         self._report = report
         self._references: list[Reference] = []
         self._waiting: list[_Waiting] = []
         self._sps: Sps | None = None
-        self._previous_tid0_poc = self._highest_poc = 0
+        self._pocs: deque[int] = deque(maxlen=_REMEMBERED_POCS)  # of this sequence
+        self._previous_tid0_poc = self._highest_poc = self._irap_poc = 0
+        self._last_output_poc = -_POC_LIMIT
         self._skip_rasl = True
         self._noticed_rasl = False
 
-    def admit(self, picture: CodedPicture) -> bool:
-        """8.1.3 Decoding process for a coded picture, up to its slice data. False: skip it."""
-        nal = picture.nal
-        if nal.is_rasl and self._skip_rasl:
+    def is_puzzling(self, picture: CodedPicture) -> bool:
+        """Whether `admit` must see the next picture, to tell what kind of damage this one shows."""
+        if not self._sps or picture.nal.is_irap or picture.follows_end_of_sequence:
+            return False
+        return not self._is_skipped(picture) and not self._fits(picture)
+
+    def admit(self, picture: CodedPicture, following: CodedPicture | None = None) -> bool:
+        """8.1.3 Decoding process for a coded picture, up to its slice data. False: skip it.
+
+        `following` is the picture after a puzzling one.
+        """
+        if self._is_skipped(picture):
             self._notice_rasl(picture)
             return False
-        picture.index = self.pictures
-        picture.is_output = bool(picture.header.pic_output_flag)
-        self._order(picture)
-        if picture.starts_sequence:
-            self._start_sequence(picture)
-        if nal.is_irap:
-            self._skip_rasl = picture.starts_sequence  # NoRaslOutputFlag
-        if nal.temporal_id == 0 and not (nal.is_leading or nal.is_sub_layer_non_reference):
-            self._previous_tid0_poc = picture.poc
-        self._sps, self._highest_poc = picture.sps, max(self._highest_poc, picture.poc)
-        self._mark_references(picture)
-        self._bump(picture)
-        self._references.append(Reference(picture.poc, False, picture.index))
+        picture.index, picture.poc = self.pictures, self._poc_of(picture)
+        picture.is_output = any(segment.header.pic_output_flag for segment in picture.segments)
+        if following and self._fits(following) and self._has_active_layout(picture):
+            self._admit_stray(picture, self._poc_of(following))
+        else:
+            self._admit_in_sequence(picture)
         picture.retained = frozenset(reference.picture for reference in self._references)
+        has_error = any(problem.severity is Severity.ERROR for problem in picture.problems)
+        self.saw_damage = has_error or (self.saw_damage and not picture.nal.is_irap)
         self.pictures += 1
         return True
 
-    def _order(self, picture: CodedPicture) -> None:
-        """Derive the picture's POC, and whether a coded video sequence starts with it."""
-        nal, sps, lsb = picture.nal, picture.sps, picture.header.slice_pic_order_cnt_lsb
-        poc = picture_order_count(lsb, sps.log2_max_pic_order_cnt_lsb, self._previous_tid0_poc)
-        starts = self._sps is None or picture.follows_end_of_sequence
+    def _admit_in_sequence(self, picture: CodedPicture) -> None:
+        nal = picture.nal
+        if self._starts_sequence(picture):
+            self._start_sequence(picture)
+        elif self._sps and not picture.sps.decodes_like(self._sps):
+            _blame(picture, "the SPS changes inside a sequence", "slice_pic_parameter_set_id")
+        if nal.is_irap:
+            self._skip_rasl = picture.starts_sequence and not nal.is_idr  # NoRaslOutputFlag
+        if nal.is_irap or picture.starts_sequence:
+            self._irap_poc = picture.poc
+        if nal.temporal_id == 0 and not (nal.is_leading or nal.is_sub_layer_non_reference):
+            self._previous_tid0_poc = picture.poc
+        self._sps, self._highest_poc = picture.sps, max(self._highest_poc, picture.poc)
+        self._pocs.append(picture.poc)
+        self._references = self._mark_references(picture).kept
+        self._bump(picture)
+        self._references.append(Reference(picture.poc, False, picture.index))
+
+    def _admit_stray(self, picture: CodedPicture, following_poc: int) -> None:
+        """Decode a picture that is at odds with both its neighbours, and let it disturb neither."""
+        self._mark_references(picture)
+        if picture.poc in self._pocs:
+            message = f"an earlier picture has POC {picture.poc} too"
+            _blame(picture, message, "slice_pic_order_cnt_lsb", "8.3.1")
+        elif self._last_output_poc < picture.poc < max(self._highest_poc, following_poc):
+            self._bump(picture)
+            return
+        if picture.is_output:
+            picture.outputs = (picture.index,)
+
+    def _poc_of(self, picture: CodedPicture) -> int:
+        lsb, bits = picture.header.slice_pic_order_cnt_lsb, picture.sps.log2_max_pic_order_cnt_lsb
+        return picture_order_count(lsb, bits, self._previous_tid0_poc)
+
+    def _is_skipped(self, picture: CodedPicture) -> bool:
+        """A picture that is not earlier than its IRAP picture is no RASL picture, but damaged."""
+        if not (picture.nal.is_rasl and self._skip_rasl):
+            return False
+        return not self._sps or self._poc_of(picture) < self._irap_poc
+
+    def _has_active_layout(self, picture: CodedPicture) -> bool:
+        return self._sps is not None and picture.sps.sample_layout == self._sps.sample_layout
+
+    def _is_free(self, poc: int) -> bool:
+        return poc not in self._pocs and -_POC_LIMIT <= poc < _POC_LIMIT
+
+    def _lacks_references(self, picture: CodedPicture) -> bool:
+        rps = reference_picture_set(picture.header, self._poc_of(picture), self._references)
+        return _lists_a_missing_picture(picture, rps)
+
+    def _fits(self, picture: CodedPicture) -> bool:
+        """Whether `picture` could come next in this sequence."""
+        return (
+            not (picture.nal.is_irap or picture.follows_end_of_sequence)
+            and self._has_active_layout(picture)
+            and self._is_free(self._poc_of(picture))
+            and not self._lacks_references(picture)
+        )
+
+    def _starts_sequence(self, picture: CodedPicture) -> bool:
+        nal, poc = picture.nal, picture.poc
+        starts = picture.follows_end_of_sequence or not self._has_active_layout(picture)
         if nal.is_irap:
             # A CRA picture that cannot continue the sequence is where two streams were joined.
-            starts = starts or not nal.is_cra or sps != self._sps or poc <= self._highest_poc
-        elif starts or not self._can_follow(sps, poc):
-            starts = True
+            is_same = self._sps is not None and picture.sps.decodes_like(self._sps)
+            goes_on = nal.is_cra and is_same and self._highest_poc < poc < _POC_LIMIT
+            return starts or not goes_on
+        goes_back = poc < self._last_output_poc and self._lacks_references(picture)
+        if starts := starts or goes_back or not self._is_free(poc):
             message = "the IRAP picture that should begin this sequence is missing"
-            picture.problems.append(picture.header.problem(message, "nal_unit_type", "7.4.2.4.4"))
-        picture.poc, picture.starts_sequence = lsb if starts else poc, starts
-
-    def _can_follow(self, sps: Sps, poc: int) -> bool:
-        taken = [held.poc for held in self._references] + [held.poc for held in self._waiting]
-        same_shape = self._sps is not None and sps.sample_layout == self._sps.sample_layout
-        return same_shape and poc not in taken and -_POC_LIMIT <= poc < _POC_LIMIT
+            _blame(picture, message, "nal_unit_type", "7.4.2.4.4")
+        return starts
 
     def _start_sequence(self, picture: CodedPicture) -> None:
         """C.5.2.2 Output and removal of pictures from the DPB, at an IRAP picture."""
-        discard = picture.header.no_output_of_prior_pics_flag
+        picture.poc, picture.starts_sequence = picture.header.slice_pic_order_cnt_lsb, True
+        discard = all(segment.header.no_output_of_prior_pics_flag for segment in picture.segments)
         if picture.nal.is_cra:
             discard = picture.follows_end_of_sequence
+        # Where pictures were lost, others still wait that should have been output by now.
+        discard = discard and not (self.saw_damage or picture.follows_end_of_bitstream)
         self._waiting.sort(key=lambda waiting: waiting.poc)
         prior = tuple(waiting.index for waiting in self._waiting)
         picture.discards, picture.outputs = (prior, ()) if discard else ((), prior)
         self._waiting, self._references = [], []
+        self._pocs.clear()
         self._previous_tid0_poc = self._highest_poc = picture.poc
+        self._last_output_poc = -_POC_LIMIT
 
-    def _mark_references(self, picture: CodedPicture) -> None:
+    def _mark_references(self, picture: CodedPicture) -> ReferencePictureSet:
         header = picture.header
         picture.stand_in = nearest_picture(self._references, picture.poc)
         rps = reference_picture_set(header, picture.poc, self._references)
-        self._references = rps.kept
         for segment in picture.segments:
             segment.ref_pic_lists = reference_picture_lists(segment.header, rps)
         if rps.missing and not picture.nal.is_irap:
-            listed = any(
-                reference.poc in rps.missing
-                for segment in picture.segments
-                for entries in segment.ref_pic_lists
-                for reference in entries
-            )
             message = f"missing reference picture: POC {', '.join(map(str, rps.missing))}"
-            severity = Severity.ERROR if listed else Severity.VIOLATION
+            severity = (
+                Severity.ERROR if _lists_a_missing_picture(picture, rps) else Severity.VIOLATION
+            )
             element = "short_term_ref_pic_set_sps_flag"
             picture.problems.append(header.problem(message, element, "8.3.2", severity))
         size = len(header.short_term_rps) + len(header.long_term_rps)
         room = picture.sps.ordering.max_dec_pic_buffering_minus1
         if size > room:
             offset = header.bit_offsets.get("short_term_ref_pic_set_sps_flag")
-            picture.problems.append(
+            self._report(
                 out_of_range(
                     "NumDeltaPocs + num_long_term_sps + num_long_term_pics", size, 0, room,
                     "7.4.7.1", Severity.VIOLATION, header.nal_unit, offset,
                 )
             )  # fmt: skip
+        return rps
 
     def _bump(self, picture: CodedPicture) -> None:
         """C.5.2.4 "Bumping" process, before the picture is stored and after (C.5.2.3)."""
@@ -145,6 +209,7 @@ class DecodedPictureBuffer:
             first = min(self._waiting, key=lambda waiting: waiting.poc)
             self._waiting.remove(first)
             picture.outputs += (first.index,)
+            self._last_output_poc = first.poc
 
         # Were the buffer too small for the stream, emptying it would only spoil the order.
         while too_many_wait() or (
@@ -163,6 +228,20 @@ class DecodedPictureBuffer:
             self._noticed_rasl = True
             message = "RASL pictures are skipped where decoding starts at their IRAP picture"
             self._report(Problem(message, Severity.NOTICE, "8.1.3", nal_unit=picture.nal.index))
+
+
+def _blame(picture: CodedPicture, message: str, element: str, clause: str = "7.4.2.4.2") -> None:
+    picture.problems.append(picture.header.problem(message, element, clause))
+
+
+def _lists_a_missing_picture(picture: CodedPicture, rps: ReferencePictureSet) -> bool:
+    """Whether a picture that `rps` misses is in any reference picture list."""
+    return bool(rps.missing) and any(
+        reference.poc in rps.missing
+        for segment in picture.segments
+        for entries in reference_picture_lists(segment.header, rps)
+        for reference in entries
+    )
 
 
 def in_output_order(

@@ -35,7 +35,7 @@ class Frame(NamedTuple):
 def pic_struct(coded: CodedPicture) -> int:
     """D.3.3 Picture timing SEI message semantics: pic_struct, or 0 (a frame) if there is none."""
     if coded.sps.vui.frame_field_info_present_flag:
-        for message in coded.sei:
+        for message in reversed(coded.sei):  # an earlier one is that of a lost picture
             if message.payload_type == PIC_TIMING and message.payload and not message.is_suffix:
                 return message.payload[0] >> 4
     return 0

@@ -1,11 +1,11 @@
 """The first stage of the pipeline: from a source to pictures whose headers have been read."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hevc.access_units import PictureAssembler
 from hevc.bitstream.reader import Trace
-from hevc.bitstream.source import Source, read_coded_units
+from hevc.bitstream.source import CodedUnit, Source, read_coded_units
 from hevc.coded_picture import CodedPicture
 from hevc.dpb import DecodedPictureBuffer
 from hevc.errors import HevcError, Problem, Severity, StreamError
@@ -19,10 +19,15 @@ def read_coded_pictures(
     track: int | None = None,
     limits: Limits | None = None,
     trace: Trace | None = None,
+    watch: Callable[[CodedUnit | CodedPicture], None] | None = None,
 ) -> Iterator[CodedPicture | Problem]:
-    """Yield the pictures to decode, in decoding order, and the problems that belong to none."""
+    """Yield the pictures to decode, in decoding order, and the problems that belong to none.
+
+    `watch` sees each NAL unit before it is read, and each picture, even one that is then skipped.
+    """
     events: deque[CodedPicture | Problem] = deque()
     violations: set[str] = set()
+    puzzling: list[CodedPicture] = []  # at most one, which waits for the picture after it
 
     def report(problem: Problem) -> None:
         # Parameter sets are repeated, and their flaws with them: once is enough.
@@ -31,12 +36,22 @@ def read_coded_pictures(
                 return
             if len(violations) < _REMEMBERED_VIOLATIONS:
                 violations.add(problem.message)
+        buffer.saw_damage |= problem.severity is Severity.ERROR
         events.append(problem)
 
     def admit(pictures: Iterator[CodedPicture]) -> None:
         for picture in pictures:
-            if buffer.admit(picture):
+            if watch:
+                watch(picture)
+            admit_puzzling(following=picture)
+            if buffer.is_puzzling(picture):
+                puzzling.append(picture)
+            elif buffer.admit(picture):
                 events.append(picture)
+
+    def admit_puzzling(following: CodedPicture | None) -> None:
+        if puzzling and buffer.admit(picture := puzzling.pop(), following):
+            events.append(picture)
 
     def drain() -> Iterator[CodedPicture | Problem]:
         while events:
@@ -47,11 +62,14 @@ def read_coded_pictures(
     failure = None
     try:
         for index, unit in enumerate(read_coded_units(source, track, report)):
+            if watch:
+                watch(unit)
             admit(assembler.push(unit, index))
             yield from drain()
     except HevcError as error:
         failure = error
     admit(assembler.finish())
+    admit_puzzling(following=None)
     yield from drain()
     if failure:
         raise failure

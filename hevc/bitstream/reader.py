@@ -70,6 +70,8 @@ class HeaderReader:
         self.report = report
         self._trace = trace
         self._bits = bitstring.Reader(bitstring.Bits.from_bytes(nal.data))
+        data = nal.data.rstrip(b"\x00")
+        self._last_one_bit = 8 * len(data) - (data[-1] & -data[-1]).bit_length()
         self._target = Structure()
         self._clause = "7.4.2.2"
         self._advisory = False
@@ -134,24 +136,23 @@ class HeaderReader:
 
     def more_rbsp_data(self) -> bool:
         """Whether any bit is left before the rbsp_stop_one_bit."""
-        data = self.nal.data.rstrip(b"\x00")
-        trailing_bits = (data[-1] & -data[-1]).bit_length()
-        return self.position < 8 * len(data) - trailing_bits
+        return self.position < self._last_one_bit
 
     def extension_data(self, name: str) -> None:
         """Bits that later editions may define; decoders pass over them."""
+        if not self._trace:
+            self.position = max(self.position, self._last_one_bit)
         while self.more_rbsp_data():
             self.flag(name, at=())
 
     def rbsp_trailing_bits(self) -> None:
-        """7.3.2.11 RBSP trailing bits syntax."""
-        if self.more_rbsp_data():
-            message = "data is left where rbsp_stop_one_bit belongs"
-            self.report(self.problem(message, "rbsp_stop_one_bit", Severity.VIOLATION))
-            return
-        self.f("rbsp_stop_one_bit", 1, 1, advisory=True)
+        """7.3.2.11 RBSP trailing bits syntax. Out of place, they show that reading went astray."""
+        self.f("rbsp_stop_one_bit", 1, 1)
         while self.position % 8:
             self.f("rbsp_alignment_zero_bit", 1, 0)
+        if self.position <= self._last_one_bit:
+            message = "data is left after the trailing bits"
+            self.report(self.problem(message, "rbsp_stop_one_bit", Severity.VIOLATION))
 
     def byte_alignment(self) -> None:
         """7.3.2.12 Byte alignment syntax."""

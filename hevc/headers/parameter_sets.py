@@ -1,35 +1,76 @@
 """7.4.2.4.2: the parameter sets received so far, and their activation."""
 
+from typing import TypeVar
+
 from hevc.bitstream.nal import NalType
 from hevc.bitstream.reader import HeaderReader
-from hevc.errors import StreamError, UnsupportedError
+from hevc.errors import Problem, Severity, StreamError, UnsupportedError
 from hevc.headers.pps import Pps, check_against_sps, pic_parameter_set
+from hevc.headers.slice_header import SliceHeader
 from hevc.headers.sps import VERSION_1_PROFILES, Sps, seq_parameter_set
 from hevc.headers.vps import Vps, video_parameter_set
 from hevc.limits import Limits
 
+Set = TypeVar("Set", Sps, Pps)
+
 
 class ParameterSets:
-    """A set replaces the earlier one of its ID whole; nothing carries over."""
+    """A set replaces the earlier one of its ID whole; nothing carries over.
+
+    A damaged set leaves the earlier one in force, since most are repeats. But it may have been
+    news, and its ID cannot be trusted, so all of its kind are in doubt until they are sent again.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.vps: dict[int, Vps] = {}
         self.sps: dict[int, Sps] = {}
         self.pps: dict[int, Pps] = {}
+        self._in_doubt: dict[tuple[str, int], int | None] = {}  # the NAL unit that is to blame
 
     def store(self, read: HeaderReader) -> None:
-        """Read the VPS, SPS or PPS in `read`."""
+        """Read the VPS, SPS or PPS in `read`. If that raises StreamError, call `note_loss`."""
         match read.nal.nal_unit_type:
             case NalType.VPS_NUT:
                 vps = video_parameter_set(read)
                 self.vps[vps.vps_video_parameter_set_id] = vps
             case NalType.SPS_NUT:
                 sps = seq_parameter_set(read)
-                self.sps[sps.sps_seq_parameter_set_id] = sps
+                self._keep(self.sps, "SPS", sps.sps_seq_parameter_set_id, sps)
             case NalType.PPS_NUT:
                 pps = pic_parameter_set(read)
-                self.pps[pps.pps_pic_parameter_set_id] = pps
+                self._keep(self.pps, "PPS", pps.pps_pic_parameter_set_id, pps)
+
+    def _keep(self, held: dict[int, Set], kind: str, set_id: int, new: Set) -> None:
+        if not new.damage or set_id not in held or held[set_id].damage:
+            held[set_id] = new
+        if new.damage:
+            raise StreamError(new.damage)
+        self._in_doubt.pop((kind, set_id), None)
+
+    def note_loss(self, nal_unit_type: int, problem: Problem) -> None:
+        """A NAL unit of this type was damaged."""
+        if nal_unit_type == NalType.SPS_NUT:
+            self._in_doubt |= {("SPS", set_id): problem.nal_unit for set_id in self.sps}
+        elif nal_unit_type == NalType.PPS_NUT:
+            self._in_doubt |= {("PPS", set_id): problem.nal_unit for set_id in self.pps}
+
+    def doubts(self, header: SliceHeader) -> list[Problem]:
+        """Why the sets that `header` uses may not be those that its encoder used."""
+        used = (
+            ("SPS", header.sps.sps_seq_parameter_set_id),
+            ("PPS", header.pps.pps_pic_parameter_set_id),
+        )
+        return [
+            header.problem(
+                f"{kind} {set_id} may be wrong, as NAL unit {self._in_doubt[kind, set_id]} "
+                "is damaged",
+                "slice_pic_parameter_set_id",
+                "7.4.2.4.2",
+            )
+            for kind, set_id in used
+            if (kind, set_id) in self._in_doubt
+        ]
 
     def activate(self, read: HeaderReader, pps_id: int) -> tuple[Sps, Pps]:
         """7.4.2.4.2 Order of VPS, SPS and PPS RBSPs and their activation."""
@@ -39,19 +80,29 @@ class ParameterSets:
             missing = f"SPS {pps.pps_seq_parameter_set_id}" if pps else f"PPS {pps_id}"
             message = f"the slice needs {missing}, which has not been received"
             raise StreamError(read.problem(message, "slice_pic_parameter_set_id"))
-        _refuse_screen_content(sps, pps)
-        check_against_sps(pps, sps)
+        try:
+            _refuse_screen_content(read, sps, pps)
+            check_against_sps(pps, sps)
+            self._check_limits(sps, pps)
+        except UnsupportedError as error:
+            if sps.damage or pps.damage:  # then it is the damage that asks for this
+                raise StreamError(read.problem(str(error), "slice_pic_parameter_set_id")) from None
+            raise
+        return sps, pps
+
+    def _check_limits(self, sps: Sps, pps: Pps) -> None:
         width, height = sps.pic_width_in_luma_samples, sps.pic_height_in_luma_samples
         self.limits.check("side", max(width, height))
         self.limits.check("luma_samples", width * height)
         self.limits.check("tile_columns", pps.num_tile_columns_minus1 + 1)
         self.limits.check("tile_rows", pps.num_tile_rows_minus1 + 1)
-        return sps, pps
 
 
-def _refuse_screen_content(sps: Sps, pps: Pps) -> None:
-    # To the profiles of version 1 these flags are extension data, which decoders must ignore.
-    if sps.profile_tier_level.general_profile_idc in VERSION_1_PROFILES:
+def _refuse_screen_content(read: HeaderReader, sps: Sps, pps: Pps) -> None:
+    if not (tools := ", ".join(dict.fromkeys(sps.screen_content_tools + pps.screen_content_tools))):
         return
-    if tools := dict.fromkeys(sps.screen_content_tools + pps.screen_content_tools):
-        raise UnsupportedError(f"screen content coding is not supported: {', '.join(tools)}")
+    if sps.profile_tier_level.general_profile_idc not in VERSION_1_PROFILES:
+        raise UnsupportedError(f"screen content coding is not supported: {tools}")
+    # To the profiles of version 1 these flags are extension data, which decoders must ignore.
+    message = f"the profile has no screen content coding, so the flags for {tools} are ignored"
+    read.report(read.problem(message, "slice_pic_parameter_set_id", Severity.VIOLATION))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hevc.bitstream.reader import HeaderReader, Structure
-from hevc.errors import StreamError, out_of_range
+from hevc.errors import Problem, StreamError, out_of_range
 from hevc.headers.scaling_list import ScalingLists, scaling_list_data
 from hevc.headers.sps import Sps
 
@@ -58,6 +58,7 @@ class Pps(Structure):
     log2_sao_offset_scale_luma: int = 0
     log2_sao_offset_scale_chroma: int = 0
     screen_content_tools: list[str] = field(default_factory=list)
+    damage: Problem | None = field(default=None, compare=False)  # why its values are in doubt
 
 
 def pic_parameter_set(reader: HeaderReader) -> Pps:
@@ -104,7 +105,10 @@ def pic_parameter_set(reader: HeaderReader) -> Pps:
     read.flag("slice_segment_header_extension_present_flag")
     if read.flag("pps_extension_present_flag"):
         _extensions(read, pps)
-    read.rbsp_trailing_bits()
+    try:
+        read.rbsp_trailing_bits()
+    except StreamError as error:
+        pps.damage = error.problem
     return pps
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from hevc.bitstream.reader import HeaderReader, Structure
-from hevc.errors import Severity, StreamError
+from hevc.errors import Problem, Severity, StreamError
 from hevc.format import SUBSAMPLING, PictureFormat
 from hevc.headers.profile_tier_level import ProfileTierLevel, profile_tier_level
 from hevc.headers.scaling_list import DEFAULT_SCALING_LISTS, ScalingLists, scaling_list_data
@@ -12,6 +12,17 @@ from hevc.headers.sub_layer_ordering import SubLayerOrdering, sub_layer_ordering
 from hevc.headers.vui import Vui, vui_parameters
 
 VERSION_1_PROFILES = (1, 2, 3)
+_RANGE_EXTENSION_FLAGS = (
+    "transform_skip_rotation_enabled_flag",
+    "transform_skip_context_enabled_flag",
+    "implicit_rdpcm_enabled_flag",
+    "explicit_rdpcm_enabled_flag",
+    "extended_precision_processing_flag",
+    "intra_smoothing_disabled_flag",
+    "high_precision_offsets_enabled_flag",
+    "persistent_rice_adaptation_enabled_flag",
+    "cabac_bypass_alignment_enabled_flag",
+)
 
 
 @dataclass
@@ -65,6 +76,7 @@ class Sps(Structure):
     persistent_rice_adaptation_enabled_flag: int = 0
     cabac_bypass_alignment_enabled_flag: int = 0
     screen_content_tools: list[str] = field(default_factory=list)
+    damage: Problem | None = field(default=None, compare=False)  # why its values are in doubt
 
     @property
     def chroma_array_type(self) -> int:
@@ -139,6 +151,12 @@ class Sps(Structure):
         chroma = (self.chroma_format_idc, self.separate_colour_plane_flag)
         return (*size, *chroma, self.bit_depth_y, self.bit_depth_c)
 
+    def decodes_like(self, other: "Sps") -> bool:
+        """Whether the two differ at most in what they say about profile, buffering and display."""
+        return self is other or self == replace(
+            other, profile_tier_level=self.profile_tier_level, ordering=self.ordering, vui=self.vui
+        )
+
     @property
     def conformance_window(self) -> tuple[int, int, int, int]:
         """Left, top, width and height of the output picture, in luma samples."""
@@ -189,17 +207,20 @@ def seq_parameter_set(reader: HeaderReader) -> Sps:
     _reference_picture_sets(read, sps)
     read.flag("sps_temporal_mvp_enabled_flag")
     read.flag("strong_intra_smoothing_enabled_flag")
+    has_vui = read.flag("vui_parameters_present_flag")
     try:
-        if read.flag("vui_parameters_present_flag"):
+        if has_vui:
             sps.vui = vui_parameters(read, sps.sps_max_sub_layers_minus1)
         if read.flag("sps_extension_present_flag"):
             _extensions(read, sps)
         read.rbsp_trailing_bits()
     except StreamError as error:
         # Encoders have shipped with a broken VUI, and these profiles need nothing that follows it.
-        if sps.profile_tier_level.general_profile_idc not in VERSION_1_PROFILES:
-            raise
-        read.report(replace(error.problem, severity=Severity.VIOLATION))
+        if has_vui and sps.profile_tier_level.general_profile_idc in VERSION_1_PROFILES:
+            read.report(replace(error.problem, severity=Severity.VIOLATION))
+            vars(sps).update(dict.fromkeys(_RANGE_EXTENSION_FLAGS, 0), screen_content_tools=[])
+        else:
+            sps.damage = error.problem
     return sps
 
 
@@ -270,15 +291,8 @@ def _extensions(read: HeaderReader, sps: Sps) -> None:
 
 def sps_range_extension(read: HeaderReader) -> None:
     """7.3.2.2.2 Sequence parameter set range extension syntax."""
-    read.flag("transform_skip_rotation_enabled_flag")
-    read.flag("transform_skip_context_enabled_flag")
-    read.flag("implicit_rdpcm_enabled_flag")
-    read.flag("explicit_rdpcm_enabled_flag")
-    read.flag("extended_precision_processing_flag")
-    read.flag("intra_smoothing_disabled_flag")
-    read.flag("high_precision_offsets_enabled_flag")
-    read.flag("persistent_rice_adaptation_enabled_flag")
-    read.flag("cabac_bypass_alignment_enabled_flag")
+    for name in _RANGE_EXTENSION_FLAGS:
+        read.flag(name)
 
 
 def _screen_content_tools(read: HeaderReader) -> list[str]:

@@ -53,21 +53,37 @@ class SliceDataParser:
         self.checkpoint = self.records.mark()
 
     def parse(self) -> Tables:
-        starts = [self.layout.rs_to_ts[s.header.slice_segment_address] for s in self.segments]
-        self._expect_start(starts[0], self.segments[0])
-        for index, end in enumerate([*starts[1:], len(self.layout.ts_to_rs)]):
-            segment = self.segments[index]
-            if segment.header.dependent_slice_segment_flag and not self.intact:
-                continue
-            self.ctb_addr_ts, self.intact = starts[index], True
-            self._parse_segment(index, end)
-            if self.intact:
-                self._expect_start(end, segment)
+        first = self.segments[0]
+        if first.is_lost:
+            message = "all slice segments of a colour plane are missing"
+            self.problems.append(first.header.problem(message, "colour_plane_id", "7.4.7.1"))
+        else:
+            self._parse_segments()
         tables = self.records.tables()
         tables.transform_blocks["qp"] = transform_block_qp(
             tables, [s.header for s in self.segments]
         )
         return tables
+
+    def _parse_segments(self) -> None:
+        starts = [self.layout.rs_to_ts[s.header.slice_segment_address] for s in self.segments]
+        self._expect_start(starts[0], self.segments[0])
+        slice_addr_rs = None
+        for index, end in enumerate([*starts[1:], len(self.layout.ts_to_rs)]):
+            header = self.segments[index].header
+            if not header.dependent_slice_segment_flag:
+                slice_addr_rs = header.slice_addr_rs
+            elif not self.intact:
+                continue
+            elif header.slice_addr_rs != slice_addr_rs:
+                message = "the slice segment does not follow the one that it depends on"
+                self.problems.append(header.problem(message, "slice_segment_address", "7.4.7.1"))
+                self.intact = False
+                continue
+            self.ctb_addr_ts, self.intact = starts[index], True
+            self._parse_segment(index, end)
+            if self.intact:
+                self._expect_start(end, self.segments[index])
 
     def new_reader(self, segment: SliceSegment) -> ElementReader:
         """A trace overrides this, to swap in a reader that records what it reads."""
