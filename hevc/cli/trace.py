@@ -6,7 +6,7 @@ import sys
 from typing import BinaryIO
 
 from hevc.cli.options import StreamInput, add_stream_arguments
-from hevc.errors import InputError, Problem, Severity
+from hevc.errors import HevcError, InputError, Problem, Severity
 from hevc.files import atomic_output
 from hevc.inspect.trace.events import Event, Unit
 from hevc.inspect.trace.formats import FORMATS
@@ -70,10 +70,21 @@ def run(args: argparse.Namespace) -> int:
     )
     stream = StreamInput(args)
     format_name = args.format or ("jsonl" if args.output.lower().endswith(".jsonl") else "text")
+    failure = None
     with atomic_output(args.output, [args.input]) as file:
         printer = _Printer(file, format_name, stream)
         track, limits = stream.options["track"], stream.options["limits"]
-        trace(stream.source, printer, selection, track=track, limits=limits, report=stream.report)
+        try:
+            trace(
+                stream.source, printer, selection, track=track, limits=limits, report=stream.report
+            )
+        except HevcError as error:
+            if printer.is_empty:
+                raise
+            failure = error  # the trace up to here shows why, so it is kept
+        printer.begin()
+    if failure:
+        raise failure
     if printer.is_empty:
         print("notice: nothing in the stream matches the filters", file=sys.stderr)
     return stream.exit_code
@@ -88,12 +99,16 @@ class _Printer:
         self._format = FORMATS[format_name]()
         self._stream = stream
 
+    def begin(self) -> None:
+        """Not before the input has proved readable, so that an error is all that is printed."""
+        if self.is_empty:
+            self._file.write(self._format.heading.encode())
+
     def __call__(self, event: Event) -> None:
         if isinstance(event, Unit):
             self._file.flush()
-            if self.is_empty:
-                self.is_empty = False
-                self._file.write(self._format.heading.encode())
+            self.begin()
+            self.is_empty = False
         self._file.write(self._format(event).encode())
         if isinstance(event, Problem) and event.severity is Severity.ERROR:
             self._stream.report(event)

@@ -129,7 +129,8 @@ class _PayloadReader:
     @property
     def sps(self) -> Sps:
         if self._sps is None:
-            raise self.failure("the message belongs to no picture, so it has no SPS")
+            message = "the SEI payload is not read: without a picture there is no active SPS"
+            raise self.failure(message, severity=Severity.NOTICE)
         return self._sps
 
     def u(self, name: str, bits: int, *at: int, descriptor: str | None = None) -> int:

@@ -108,7 +108,7 @@ class JsonLinesFormat:
                     "text": _user_text(event),
                 }
             case Problem():
-                return {"type": "problem", "picture": self._place["picture"], **asdict(event)}
+                return {"type": "problem", "picture": self._place.get("picture"), **asdict(event)}
 
 
 def _element_record(element: Element) -> dict[str, Any]:

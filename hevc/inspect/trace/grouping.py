@@ -1,22 +1,22 @@
 """Every NAL unit of a stream, with its header elements, gathered by picture.
 
-Unlike `hevc.sequence`, this keeps what decoding has no use for: other layers, filler, skipped
-pictures and units that are too damaged to belong anywhere.
+This keeps what decoding has no use for too: other layers, filler, skipped pictures, and units that
+are too damaged to belong anywhere.
 """
 
-from collections.abc import Generator, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from hevc.access_units import PictureAssembler
 from hevc.bitstream.nal import NalType, NalUnit, read_nal_unit
 from hevc.bitstream.reader import HeaderElement
-from hevc.bitstream.source import CodedUnit
+from hevc.bitstream.source import CodedUnit, Source
 from hevc.coded_picture import CodedPicture
-from hevc.dpb import DecodedPictureBuffer
-from hevc.errors import HevcError, Problem, StreamError
+from hevc.errors import HevcError, Problem, Report, StreamError
 from hevc.limits import Limits
+from hevc.sequence import read_coded_pictures
 
 # 7.4.2.4.4: the types that, after the last slice segment of a picture, start the next access unit
 _STARTING_TYPES = frozenset(
@@ -54,69 +54,95 @@ class Group(NamedTuple):
 
 
 class Grouper:
-    def __init__(self, limits: Limits) -> None:
+    """Looks on while the decoder reads a stream, and passes each finished group to `deliver`.
+
+    `report` gets the problems that are of no NAL unit: those of the file or its container.
+    """
+
+    def __init__(self, deliver: Callable[[Group], None], report: Report) -> None:
+        self._deliver = deliver
+        self._report = report
+        self._count = 0
         self._waiting: list[HeldUnit] = []
-        self._assembler = PictureAssembler(limits, self._note, self._trace)
-        self._buffer = DecodedPictureBuffer(self._note)
+        self._assembled: deque[Group] = deque()
         self._latest = Group([])
 
-    def groups(self, units: Iterable[CodedUnit]) -> Generator[Group, None, None]:
-        """If reading fails, the units that were waiting still come out before the error does."""
-        failure = None
+    def read(self, source: Source, track: int | None, limits: Limits | None, stop: float) -> None:
+        """Read up to picture `stop`. If reading fails, what was read is still delivered."""
         try:
-            for index, unit in enumerate(units):
-                held = HeldUnit(index, unit.data)
-                with suppress(StreamError):  # the assembler reports it
-                    held.nal = read_nal_unit(unit.data, index)
-                self._waiting.append(held)
-                for picture in list(self._assembler.push(unit, index)):
-                    yield from self._complete(picture)
-                if len(self._waiting) > _MAX_WAITING_UNITS:
-                    yield from self._flush()
-        except HevcError as error:
-            failure = error
-        yield from self._flush()
-        if failure:
-            raise failure
+            for event in read_coded_pictures(source, track, limits, self._trace, self._watch):
+                if isinstance(event, Problem):
+                    self._note(event)
+                    continue
+                self._assembled = deque(
+                    group._replace(is_decoded=True) if group.picture is event else group
+                    for group in self._assembled
+                )
+                if event.index >= stop:
+                    break
+        except HevcError:
+            self._flush()
+            raise
+        self._flush()
+
+    def _watch(self, seen: CodedUnit | CodedPicture) -> None:
+        if isinstance(seen, CodedPicture):
+            self._assembled.append(Group([], seen))
+            return
+        # Whether the latest picture is skipped may be undecided until the next one is complete.
+        while self._assembled and (self._assembled[0].is_decoded or len(self._assembled) > 1):
+            self._complete(self._assembled.popleft())
+        if len(self._waiting) > _MAX_WAITING_UNITS:
+            self._deliver(Group(self._take(_MAX_WAITING_UNITS // 2)))
+        held = HeldUnit(self._count, seen.data)
+        with suppress(StreamError):  # the decoder reports it
+            held.nal = read_nal_unit(seen.data, self._count)
+        self._waiting.append(held)
+        self._count += 1
 
     def _trace(self, element: HeaderElement) -> None:
         self._waiting[-1].elements.append(element)
 
     def _note(self, problem: Problem) -> None:
+        if problem.nal_unit is None or not self._waiting:
+            self._report(problem)
+            return
         named = (unit for unit in reversed(self._waiting) if unit.index == problem.nal_unit)
         next(named, self._waiting[-1]).problems.append(problem)
 
-    def _flush(self) -> Iterator[Group]:
-        for picture in self._assembler.finish():
-            yield from self._complete(picture)
-        yield from self._stragglers()
-        yield Group(self._take(len(self._waiting)))
-        self._latest = Group([])
+    def _flush(self) -> None:
+        while self._assembled:
+            self._complete(self._assembled.popleft())
+        self._deliver_stragglers()
+        self._deliver(Group(self._take(len(self._waiting))))
 
-    def _complete(self, picture: CodedPicture) -> Iterator[Group]:
-        is_decoded = self._buffer.admit(picture)
-        first, last = picture.segments[0].nal.index, picture.segments[-1].nal.index
-        if self._waiting[0].index < first:
-            yield from self._stragglers()
+    def _complete(self, group: Group) -> None:
+        picture = group.picture
+        assert picture
+        indices = [segment.nal.index for segment in picture.segments]
+        self._deliver_stragglers()
         if picture.header.first_slice_segment_in_pic_flag:
-            lost = [u.index for u in self._waiting if u.index < first and u.is_slice_segment]
+            lost = [u.index for u in self._waiting if u.index < min(indices) and u.is_slice_segment]
             if lost:  # they are of pictures of which not one header could be read
-                yield Group(self._take(self._next_access_unit(after=lost[-1])))
+                self._deliver(Group(self._take(self._next_access_unit(after=lost[-1]))))
+        units = self._take(self._next_access_unit(after=max(indices)))
+        by_index = {unit.index: unit for unit in units}
         for problem in picture.problems:
-            self._note(problem)
-        units = self._take(self._next_access_unit(after=last))
-        self._latest = Group([], picture, is_decoded)
-        yield self._latest._replace(units=units)
+            problem = replace(problem, poc=picture.poc if group.is_decoded else None)
+            unit = by_index.get(problem.nal_unit or 0) or by_index.get(picture.nal.index)
+            (unit.problems.append if unit else self._report)(problem)
+        self._latest = group
+        self._deliver(group._replace(units=units))
 
-    def _stragglers(self) -> Iterator[Group]:
+    def _deliver_stragglers(self) -> None:
         """What follows an end of sequence, such as an end of bitstream, is of the same picture."""
         if self._latest.picture and (count := self._next_access_unit(after=-1)):
-            yield self._latest._replace(units=self._take(count))
+            self._deliver(self._latest._replace(units=self._take(count)))
 
     def _next_access_unit(self, after: int) -> int:
         """How many waiting units come before the first access unit that starts after `after`."""
         for count, unit in enumerate(self._waiting):
-            # A slice segment that is intact, and not of the picture in hand, is of the next.
+            # A slice segment whose header is intact, and that comes after the last, is of the next.
             intact = unit.is_slice_segment and any(
                 element.name == "alignment_bit_equal_to_one" for element in unit.elements[-8:]
             )

@@ -4,15 +4,14 @@ The arithmetic decoder holds nine bits in ivlOffset. An element's position is th
 them, and its length is the number of bits by which it moves them on.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from hevc.arrays import Array
 from hevc.cabac import contexts
 from hevc.cabac.elements import ElementReader
-from hevc.derive.scans import Position
 from hevc.inspect.trace.events import Bin, Block, Element, Emit
-from hevc.inspect.trace.subscripts import NAMES, SUBSCRIPTS, Scope, Subscripts
+from hevc.inspect.trace.subscripts import NAMES, Scope
 from hevc.modes import PART_NXN
 
 WINDOW = 9
@@ -45,18 +44,14 @@ _ELEMENTS = """
 
 
 class RecordingReader(ElementReader):
-    """The parser keeps `scope` up to date. `scan` gives that of the current residual block."""
+    """The parser keeps `scope` up to date."""
 
-    def __init__(self, data: bytes, emit: Emit, scan: Callable[[], tuple[Position, ...]]) -> None:
+    def __init__(self, data: bytes, emit: Emit) -> None:
         super().__init__(data)
         self.emit = emit
         self.scope = Scope(Block(0, "CTB", 0, 0, 0, 0))
         self.element = ""  # the one being read
         self.bins: list[Bin] = []
-        self._scan = scan
-        self._significant: list[int] = []  # scan positions in the current sub-block
-        self._first_greater1 = 0
-        self._run: Iterator[int] = iter(())  # for each element of a run, its place among those
 
     def record(self, name: str, arguments: tuple[Any, ...], start: int, value: int) -> None:
         bits = self.position() - start
@@ -64,48 +59,13 @@ class RecordingReader(ElementReader):
             bits += WINDOW - (_ALIGNMENT[name][0] is not None)
         if name == "part_mode" and arguments[0]:  # Table 7-10, for intra coding units
             value = int(value == PART_NXN)
-        scope, subscripts = self.scope, self._subscripts(name, arguments)
+        scope = self.scope
+        subscripts = scope.subscripts(name, value, arguments)
         scope.seen[name].append(value)
         bins = tuple(self.bins)
         self.emit(
             Element(start - WINDOW, bits, name, subscripts, "ae(v)", value, scope.block, bins)
         )
-
-    def _subscripts(self, name: str, arguments: tuple[Any, ...]) -> Subscripts:
-        match name:
-            case "sig_coeff_flag":
-                return self._scan()[arguments[1]]
-            case "coeff_abs_level_greater1_flag" | "coeff_sign_flag" | "coeff_abs_level_remaining":
-                return (self._significant[next(self._run)] & 15,)
-            case "coeff_abs_level_greater2_flag":
-                return (self._significant[self._first_greater1] & 15,)
-            case "coded_sub_block_flag":
-                seen = self.scope.seen
-                x, y = self._scan()[16 * (seen["lastSubBlock"][0] - 1 - len(seen[name]))]
-                return x >> 2, y >> 2
-            case "log2_res_scale_abs_plus1" | "res_scale_sign_flag":
-                return (arguments[0],)
-        return SUBSCRIPTS[name](self.scope, name) if name in SUBSCRIPTS else ()
-
-    def read_significance(self, flags: Iterable[tuple[int, int]], significant: list[int]) -> None:
-        if "lastSubBlock" not in self.scope.seen:
-            self.scope.seen["lastSubBlock"].append(significant[0] >> 4)
-        self._significant = significant
-        super().read_significance(flags, significant)
-
-    def read_greater1(self, ctx_set: int, count: int) -> list[int]:
-        self._run = iter(range(count))
-        greater1 = super().read_greater1(ctx_set, count)
-        self._first_greater1 = greater1[0] if greater1 else 0
-        return greater1
-
-    def read_signs(self, count: int, signs: list[int]) -> None:
-        self._run = iter(range(count))
-        super().read_signs(count, signs)
-
-    def read_remaining(self, levels: list[int], escapes: list[int], *coding: int) -> None:
-        self._run = iter(escapes)
-        super().read_remaining(levels, escapes, *coding)
 
     def finish(self, element: str) -> None:
         position = self.position()

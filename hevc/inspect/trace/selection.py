@@ -1,5 +1,6 @@
 """The filters of a trace."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -26,10 +27,10 @@ class Selection:
             return not (self.pictures or self.pocs)
         return _within(group.picture.index, self.pictures) and _within(group.picture.poc, self.pocs)
 
-    def ends_before(self, group: Group) -> bool:
-        if not (self.pictures and group.picture and group.is_decoded):
-            return False
-        return all(group.picture.index >= span.stop for span in self.pictures)
+    @property
+    def stop(self) -> float:
+        """The first picture from which on nothing is chosen."""
+        return max((span.stop for span in self.pictures), default=math.inf)
 
     def filtered(self, emit: Emit) -> Emit:
         """`emit` for the chosen CTUs and elements. A unit is shown if anything in it is."""

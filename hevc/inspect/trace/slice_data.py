@@ -5,7 +5,7 @@ from typing import Any
 
 from hevc.cabac.elements import ElementReader
 from hevc.coded_picture import SliceSegment
-from hevc.derive.scans import Position, coefficient_scan
+from hevc.inspect.trace.coefficients import ResidualScope
 from hevc.inspect.trace.events import Block, Element, Emit
 from hevc.inspect.trace.recorder import BinRecordingReader, RecordingReader
 from hevc.inspect.trace.subscripts import Scope
@@ -14,10 +14,7 @@ from hevc.slice_data.segment import SliceDataParser
 from hevc.tables import TRANSFORM_BLOCK, column_names
 
 # Counted back from the end of the records, where the current block's row is.
-_LOG2_SIZE, _SCAN_IDX = (
-    column_names(TRANSFORM_BLOCK).index(name) - TRANSFORM_BLOCK_COLUMNS
-    for name in ("log2_size", "scan_idx")
-)
+_SCAN_IDX = column_names(TRANSFORM_BLOCK).index("scan_idx") - TRANSFORM_BLOCK_COLUMNS
 
 
 class TracingParser(SliceDataParser):
@@ -35,7 +32,7 @@ class TracingParser(SliceDataParser):
         self._ctu = 0
 
     def new_reader(self, segment: SliceSegment) -> ElementReader:
-        return self._reader_type(segment.nal.data, self._begin(segment), self._scan)
+        return self._reader_type(segment.nal.data, self._begin(segment))
 
     def slice_segment_data(self, index: int, end_ts: int) -> None:
         super().slice_segment_data(index, end_ts)
@@ -83,8 +80,8 @@ class TracingParser(SliceDataParser):
     def _residual_block(self, x: int, y: int, log2_size: int, c_idx: int, *_: int) -> Scope:
         across, down = self.sps.subsampling if c_idx else (1, 1)
         area = (x * across, y * down, across << log2_size, down << log2_size)
-        return Scope(Block(self._ctu, ("Y", "Cb", "Cr")[c_idx], *area), c_idx)
-
-    def _scan(self) -> tuple[Position, ...]:
-        blocks = self.records.transform_blocks
-        return coefficient_scan(blocks[_LOG2_SIZE], blocks[_SCAN_IDX])
+        block, rows = (
+            Block(self._ctu, ("Y", "Cb", "Cr")[c_idx], *area),
+            self.records.transform_blocks,
+        )
+        return ResidualScope(block, c_idx, log2_size, lambda: rows[_SCAN_IDX])

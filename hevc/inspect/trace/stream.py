@@ -1,12 +1,11 @@
 """The trace of a whole stream, NAL unit by NAL unit."""
 
 from collections import defaultdict, deque
-from contextlib import closing
 from dataclasses import replace
 
-from hevc.bitstream.source import Source, read_coded_units
-from hevc.coded_picture import SliceSegment
-from hevc.errors import Problem, Report, StreamError
+from hevc.bitstream.source import Source
+from hevc.coded_picture import CodedPicture, SliceSegment
+from hevc.errors import Report
 from hevc.inspect.trace.events import Emit, Event
 from hevc.inspect.trace.grouping import Group, Grouper
 from hevc.inspect.trace.selection import Selection
@@ -26,20 +25,16 @@ def trace(
 ) -> None:
     """Pass each event to `emit`, in the order of the stream, as soon as it is known.
 
-    The problems of a NAL unit are events. Those of the file or its container go to `report`.
+    Problems are events too, but those of no NAL unit go to `report`, if there is one.
     """
-    selection = selection or Selection()
-    emit, units = selection.filtered(emit), 0
-    groups = Grouper(limits or Limits()).groups(read_coded_units(source, track, report))
-    with closing(groups):
-        for group in groups:
-            if selection.ends_before(group):
-                return
-            units += len(group.units)
-            if selection.includes(group):
-                _GroupTrace(group, emit, selection).run()
-    if not units:
-        raise StreamError(Problem("the stream holds no NAL unit"))
+    chosen = selection or Selection()
+    emit_chosen = chosen.filtered(emit)
+
+    def deliver(group: Group) -> None:
+        if chosen.includes(group):
+            _GroupTrace(group, emit_chosen, chosen).run()
+
+    Grouper(deliver, report or emit).read(source, track, limits, chosen.stop)
 
 
 class _GroupTrace:
@@ -55,21 +50,25 @@ class _GroupTrace:
         self._early: defaultdict[int, list[Event]] = defaultdict(list)  # by NAL unit
 
     def run(self) -> None:
-        picture, units = self._group.picture, self._group.units
-        has_slices = picture and any(unit.index == picture.nal.index for unit in units)
-        if picture and has_slices and self._selection.slice_data:
-            # The slices of separate colour planes may interleave, so all but one plane must wait.
-            *others, last = filter(None, picture.colour_planes)
-            for segments in others:
-                self._parse(TracingParser(segments, self._hold, self._selection.bins))
-            self._parse(TracingParser(last, self._advance_to, self._selection.bins))
+        picture = self._group.picture
+        if picture and self._selection.slice_data:
+            self._parse(picture)
         while self._waiting:
             self._open_next()
         self._close()
 
-    def _parse(self, parser: TracingParser) -> None:
-        self._parsers.append(parser)
-        parser.parse()
+    def _parse(self, picture: CodedPicture) -> None:
+        indices = [segment.nal.index for segment in picture.segments]
+        present = {unit.index for unit in self._waiting}
+        if present.isdisjoint(indices):
+            return
+        # Separate colour planes and late slices are parsed out of turn, and must wait for theirs.
+        planes = picture.colour_planes
+        in_turn = len(planes) == 1 and indices == sorted(present.intersection(indices))
+        for segments in planes:
+            begin = self._advance_to if in_turn else self._hold
+            self._parsers.append(TracingParser(segments, begin, self._selection.bins))
+            self._parsers[-1].parse()
 
     def _hold(self, segment: SliceSegment) -> Emit:
         return self._early[segment.nal.index].append

@@ -20,6 +20,12 @@ class Scope:
         self.level = level  # trafoDepth in a transform tree, cIdx in a residual block
         self.seen: defaultdict[str, list[int]] = defaultdict(list)  # the values so far, by name
 
+    def subscripts(self, name: str, value: int, arguments: tuple[int, ...]) -> Subscripts:
+        """Those of the element that was just read with `arguments`, and is not yet in `seen`."""
+        if name in ("log2_res_scale_abs_plus1", "res_scale_sign_flag"):
+            return arguments
+        return _SUBSCRIPTS[name](self, name) if name in _SUBSCRIPTS else ()
+
 
 def _component(stem: str) -> Callable[[int], str]:
     return lambda c_idx: f"{stem}_chroma" if c_idx else f"{stem}_luma"
@@ -86,8 +92,7 @@ def _rules(
     return dict.fromkeys(names.split(), rule)
 
 
-# Those of coefficients are in `RecordingReader`, which sees the scan positions.
-SUBSCRIPTS = {
+_SUBSCRIPTS = {
     **_rules(_sao, "sao_offset_abs sao_offset_sign sao_band_position"),
     **_rules(_corner, "split_cu_flag cu_skip_flag pcm_flag merge_flag merge_idx inter_pred_idc"),
     **_rules(_corner, "ref_idx_l0 ref_idx_l1 mvp_l0_flag mvp_l1_flag"),
