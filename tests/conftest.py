@@ -1,8 +1,10 @@
 import os
 from pathlib import Path
 
+import numpy  # noqa: F401  (loads the BLAS that `one_blas_thread` limits)
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 # HYPOTHESIS_PROFILE=long draws fresh cases; the default draws the same few on every run.
 settings.register_profile(
@@ -17,6 +19,23 @@ settings.register_profile(
     "long", settings.get_profile("quick"), max_examples=300, derandomize=False
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-streams", action="store_true", help="decode every official stream, not a sample"
+    )
+    parser.addoption(
+        "--oldest-extras", action="store_true", help="with -m package: also test the oldest extras"
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """The tests already run on every core."""
+    with threadpool_limits(1), pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -111,6 +111,6 @@ def _collocated_vectors(
 
 def _scale(mv: Array, col_poc_diff: Array, curr_poc_diff: Array) -> Array:
     td, tb = clip(col_poc_diff, -128, 127), clip(curr_poc_diff, -128, 127)
-    tx: Array = np.sign(td) * ((16384 + (abs(td) >> 1)) // abs(td))
-    product = clip(np.right_shift(tb * tx + 32, 6), -4096, 4095)[:, None] * mv
-    return clip(np.sign(product) * ((abs(product) + 127) >> 8), -32768, 32767)
+    tx = np.sign(td) * ((16384 + abs(td) // 2) // abs(td))
+    product = clip((tb * tx + 32) // 64, -4096, 4095)[:, None] * mv
+    return clip(np.sign(product) * ((abs(product) + 127) // 256), -32768, 32767)

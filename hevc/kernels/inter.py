@@ -99,7 +99,7 @@ def _batch_keys(tiles: _Tiles, side: Array, is_bi: Array, planes: int) -> Array:
     keys = kinds | passes[0] << 2 | passes[1] * is_bi
     is_rare = np.bincount(keys)[keys] * side * side * planes < _WORTH_A_BATCH
     every_pass = (_ACROSS | _DOWN) << 2 | (_ACROSS | _DOWN) * is_bi
-    return np.where(is_rare, kinds | every_pass, keys)
+    return np.asarray(np.where(is_rare, kinds | every_pass, keys))
 
 
 class _Reader:

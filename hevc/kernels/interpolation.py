@@ -52,7 +52,7 @@ def interpolate(
         return np.left_shift(windows, extra_precision(bit_depth), dtype=np.int32)
     precise = bit_depth > 12
     shift = min(4, bit_depth - 8)  # shift1 after the first pass, shift2 after a second
-    samples = windows.astype(np.float64 if precise else np.float32)
+    samples: Array = windows.astype(np.float64 if precise else np.float32)
     if x_frac is not None:
         samples = _filter_rows(samples, x_frac, taps)
         if y_frac is not None:

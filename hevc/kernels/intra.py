@@ -85,7 +85,7 @@ def neighbours_read(size: int) -> Array:
 
 @cache
 def _source_filters(size: int) -> tuple[Array, Array]:
-    """8.4.4.2.3 Filtering process of neighbouring samples, and dcVal, as a matrix and a rounding."""
+    """8.4.4.2.3 Filtering process of neighbouring samples, and dcVal: a matrix and a rounding."""
     count = 4 * size + 1
     smooth = (np.eye(count, k=-1) + 2 * np.eye(count) + np.eye(count, k=1)) / 4
     smooth[:, [0, -1]] = np.eye(count)[:, [0, -1]]

@@ -58,11 +58,10 @@ def _add_offsets(
     blocks: Array, category: Array, categories: tuple[int, ...], offsets: Array, bit_depth: int
 ) -> Array:
     # Four comparisons on narrow integers are quicker than one table look-up per sample.
-    narrow = offsets.astype(np.int8 if bit_depth <= 12 else np.int16)
-    change: Array = np.zeros(blocks.shape, narrow.dtype)
+    narrow: Array = offsets.astype(np.int8 if bit_depth <= 12 else np.int16)
+    change = np.zeros(blocks.shape, narrow.dtype)
     for i, value in enumerate(categories):
-        chosen: Array = (category == value).view(np.int8)
-        change += chosen * narrow[:, i, None, None]
-    samples = blocks.astype(np.int16 if bit_depth <= 14 else np.int32)
+        change += (category == value).view(np.int8) * narrow[:, i, None, None]
+    samples: Array = blocks.astype(np.int16 if bit_depth <= 14 else np.int32)
     samples += change
     return clip(samples, 0, (1 << bit_depth) - 1).astype(blocks.dtype)

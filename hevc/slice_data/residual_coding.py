@@ -98,7 +98,8 @@ class ResidualParser:
         read = self.read
         i = last >> 4
         significant = [last]
-        read.read_significance(contexts.sig_flags[i][0][16 - (last & 15) :], significant)
+        if last & 15:
+            read.read_significance(contexts.sig_flags[i][0][16 - (last & 15) :], significant)
         ctx_set = _CHROMA_CTX_SET if is_chroma else 2 if i else 0
         had_greater1 = self._levels(significant, ctx_set, is_chroma, may_hide_sign, untransformed)
         if i == 0:

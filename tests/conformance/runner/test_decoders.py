@@ -65,7 +65,7 @@ def test_ours_is_the_package_that_we_imported_with_one_blas_thread(tmp_path, mon
     assert statuses(conformance.run(suite)) == {"A": "pass", "B": "unsupported"}
 
 
-@pytest.mark.parametrize("preset", ["ffmpeg", "hm"])
+@pytest.mark.parametrize("preset", ["hevc", "ffmpeg", "hm"])
 def test_presets_decode_real_streams(preset):
     if preset == "ffmpeg" and not shutil.which("ffmpeg"):
         pytest.skip("needs ffmpeg on the PATH")

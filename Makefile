@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-long test-package lint bench clean
+
+demo: $(VENV)/core-installed
+	$(BIN)/fastsr demo
+
+test: $(VENV)/dev-installed
+	$(BIN)/pytest -n auto
+
+# Many more drawn cases, and every official stream that is at hand.
+test-long: $(VENV)/dev-installed
+	HYPOTHESIS_PROFILE=long $(BIN)/pytest -n auto --all-streams
+
+# Installs the wheel, the sdist and the last commit into clean environments.
+test-package: $(VENV)/dev-installed
+	$(BIN)/pytest -n auto -m package
+
+lint: $(VENV)/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/dev-installed
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+clean:
+	rm -rf $(VENV) build dist demo-output *.egg-info
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("fast-hevc needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/core-installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/dev-installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
