@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
             if y4m:
                 y4m.write(frame.planes, frame.format, frame.first_field)
             for plane in frame.planes:
-                samples = plane.astype(sample_type(max(frame.format.bit_depths)), copy=False).data
+                depth = max(frame.format.bit_depth_luma, frame.format.bit_depth_chroma)
+                samples = plane.astype(sample_type(depth), copy=False).data
                 if args.md5:
                     md5.update(samples)
                 if file and not y4m:
