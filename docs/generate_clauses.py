@@ -10,11 +10,11 @@ PAGE = ROOT / "docs" / "clauses.md"
 _INTRODUCTION = """\
 # From clause to function
 
-Where each clause of H.265 (12/2016) is implemented. The decoder works on batches of blocks. A scalar
-twin states the same process one sample at a time, as the standard does, and tests hold the two equal.
-If a sub-clause has no row, look at its parent.
+Where each clause of H.265 (12/2016) is implemented. The decoder works on batches of blocks.
+A scalar twin states the same process one sample at a time, as the standard does, and tests hold the
+two equal. If a sub-clause has no row, look at its parent.
 
-`python docs/generate_clauses.py` writes this page from the docstrings that open with a clause number.
+`python docs/generate_clauses.py` writes this page from docstrings that open with a clause number.
 """
 _CHAPTERS = {
     "6": "Scanning and availability",

@@ -9,7 +9,7 @@ from pathlib import Path
 from hevc.cli.options import StreamInput, add_stream_arguments, progress
 from hevc.cli.program import natural_int, positive_int
 from hevc.decoder import decode
-from hevc.errors import HevcError, InputError, Problem
+from hevc.errors import InputError, Problem
 from hevc.files import atomic_output
 from hevc.inspect.viewer.page import PageWriter
 from hevc.picture import Picture
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    stream, selection = _RecordingInput(args), _Selection(args.start, args.frames, args.strict)
+    stream, selection = _RecordingInput(args), _Selection(args.start, args.frames)
     name = "standard input" if args.input == "-" else Path(args.input).name
     pictures = decode(stream.source, stages=STAGES, order="decoding", **stream.options)
     with closing(pictures), atomic_output(args.output, [args.input]) as file:
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         page.finish(selection.notice, stream.problems)
     if selection.notice:
         print(selection.notice, file=sys.stderr)
-    return selection.failure.exit_code if selection.failure else stream.exit_code
+    return stream.exit_code
 
 
 class _RecordingInput(StreamInput):
@@ -73,28 +73,22 @@ class _RecordingInput(StreamInput):
 class _Selection:
     """Which pictures go on the page, and what to say of the others."""
 
-    def __init__(self, start: int, frames: int | None, strict: bool) -> None:
-        self.start, self.frames, self.strict = start, frames, strict
+    def __init__(self, start: int, frames: int | None) -> None:
+        self.start, self.frames = start, frames
         self.count = 0
         self.is_cut = False
-        self.failure: HevcError | None = None
 
     def choose(self, pictures: Iterable[Picture]) -> Iterator[Picture]:
         total = samples = 0
-        try:
-            for total, picture in enumerate(pictures, 1):
-                if total <= self.start:
-                    continue
-                samples += picture.stages["final"][0].size
-                self.is_cut = self._is_full(samples)
-                if self.is_cut:
-                    return
-                self.count += 1
-                yield picture
-        except HevcError as error:  # the pictures up to here are still worth a page
-            if self.strict or not self.count:
-                raise
-            self.failure = error
+        for total, picture in enumerate(pictures, 1):
+            if total <= self.start:
+                continue
+            samples += picture.stages["final"][0].size
+            self.is_cut = self._is_full(samples)
+            if self.is_cut:
+                return
+            self.count += 1
+            yield picture
         if not self.count:
             raise InputError(f"--start is {self.start}, but the last picture is {total - 1}")
 
@@ -108,9 +102,7 @@ class _Selection:
         end = self.start + self.count
         span = f"pictures {self.start} to {end - 1}" if self.count > 1 else f"picture {self.start}"
         shown = f"This page has {span} in decoding order"
-        if self.failure:
-            return f"{shown}; then decoding stopped: {self.failure}"
         if self.is_cut:
-            limit = "" if self.frames else ", the default limit"
-            return f"{shown}{limit}. The stream goes on: use --start {end}, or --frames for more."
+            limit = "" if self.frames else " (the default limit)"
+            return f"{shown}{limit}. For more, use --frames or --start {end}."
         return f"{shown}, the last of the stream." if self.start else ""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from hevc.bitstream.reader import Structure
 from hevc.colour import colour_matrix, quantisation, to_rgb
 from hevc.derive.temporal import collocated_reference
 from hevc.headers.slice_header import SLICE_TYPE_NAMES
@@ -21,6 +22,7 @@ from hevc.syntax import PictureSyntax
 from hevc.tables import column_names
 
 _THUMBNAIL_SIZE = (176, 100)
+_NOT_ELEMENTS = ("nal_unit", "data_bit_offset", "slice_addr_rs")
 _TABLES = (
     "coding_tree_units", "sao", "coding_units", "intra_units", "prediction_units",
     "transform_units", "transform_blocks", "coefficients",
@@ -112,9 +114,11 @@ def _layer(syntax: PictureSyntax) -> dict[str, Any]:
     }
 
 
-def _elements(header: Any) -> dict[str, int]:
+def _elements(header: Structure) -> dict[str, int]:
     """The single-valued syntax elements of a header, whether coded or inferred."""
-    values = {field.name: getattr(header, field.name) for field in dataclasses.fields(header)}
+    declared = (field.name for field in dataclasses.fields(header))
+    names = (name for name in (*header.bit_offsets, *declared) if name not in _NOT_ELEMENTS)
+    values = {name: getattr(header, name, None) for name in names}
     return {name: int(value) for name, value in values.items() if isinstance(value, int)}
 
 

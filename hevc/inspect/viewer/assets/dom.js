@@ -49,14 +49,23 @@ function coded(row, ...names) {
 /** `chosen` is the number of the row to highlight. */
 function table(className, titles, rows, chosen = -1) {
   const cells = (tag, values) => values.map((value) => element(tag, {}, value));
-  const body = rows.map((row, i) => element("tr", { className: i === chosen ? "chosen" : "" }, cells("td", row)));
+  const body = rows.map((row, i) =>
+    element("tr", { className: i === chosen ? "chosen" : "" }, cells("td", row)),
+  );
   return element("table", { className }, element("tr", {}, cells("th", titles)), body);
 }
 
 /** A square of signed numbers. */
 function grid(size, valueAt) {
-  const cell = (value) => element("td", { className: ["negative", "zero", "positive"][Math.sign(value) + 1] }, value);
-  const rows = range(size).map((y) => element("tr", {}, range(size).map((x) => cell(valueAt(x, y)))));
+  const cell = (value) =>
+    element("td", { className: ["negative", "zero", "positive"][Math.sign(value) + 1] }, value);
+  const rows = range(size).map((y) =>
+    element(
+      "tr",
+      {},
+      range(size).map((x) => cell(valueAt(x, y))),
+    ),
+  );
   return element("div", { className: "scroll" }, element("table", { className: "grid" }, rows));
 }
 
@@ -65,10 +74,12 @@ function grid(size, valueAt) {
  * them in these scripts, and looks them up in the decoder's docstrings.
  */
 function cite(...names) {
-  return names.filter((name) => name in stream.citations).map((name) => {
-    const { clause, title, path, source } = stream.citations[name];
-    const summary = [`${clause} ${title} · `, element("code", {}, name)];
-    const details = folded(summary, element("pre", {}, `# ${path}\n${source}`));
-    return Object.assign(details, { className: "citation" });
-  });
+  return names
+    .filter((name) => name in stream.citations)
+    .map((name) => {
+      const { clause, title, path, source } = stream.citations[name];
+      const summary = [`${clause} `, element("code", {}, name), ` ${title}`];
+      const details = folded(summary, element("pre", {}, `# ${path}\n${source}`));
+      return Object.assign(details, { className: "citation", title: `${clause} ${title}` });
+    });
 }

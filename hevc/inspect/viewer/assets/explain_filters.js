@@ -9,17 +9,23 @@ function strengthReason(layer, strength, p, q) {
   const differ = ([a, b]) => a?.index !== b?.index;
   const [cus, tus, pus] = [layer.cus, layer.tus, layer.pus].map(sides);
   if (strength === 1) {
-    return differ(tus) && tus.some((tu) => tu?.cbf_luma) ? "a side has luma coefficients" : "the motion differs";
+    return differ(tus) && tus.some((tu) => tu?.cbf_luma)
+      ? "a side has luma coefficients"
+      : "the motion differs";
   }
   if (!cus.every(Boolean)) return "a side is lost";
   if (![cus, tus, pus].some(differ)) return "no block edge here";
   const { header, address } = layer.slices[cus[1].slice];
   if (header.slice_deblocking_filter_disabled_flag) return "deblocking is off in this slice";
-  if (!header.slice_loop_filter_across_slices_enabled_flag && layer.slices[cus[0].slice].address !== address) {
+  if (
+    !header.slice_loop_filter_across_slices_enabled_flag &&
+    layer.slices[cus[0].slice].address !== address
+  ) {
     return "no filtering across slices";
   }
   const [tileP, tileQ] = sides(layer.ctus).map((ctu) => ctu.tile);
-  if (tileP !== tileQ && !layer.picture.pps.loop_filter_across_tiles_enabled_flag) return "no filtering across tiles";
+  if (tileP !== tileQ && !layer.picture.pps.loop_filter_across_tiles_enabled_flag)
+    return "no filtering across tiles";
   return "like motion, and no luma coefficients at a transform edge";
 }
 
@@ -46,8 +52,16 @@ function saoSection(layer, ctu) {
   const rows = components.map((row) => {
     const name = PLANE_NAMES[row.c_idx + layer.picture.layers.indexOf(layer)];
     if (row.sao_type_idx === 0) return [name, "0 (off)", "", ""];
-    const detail = row.sao_type_idx === 1 ? `sao_band_position ${row.sao_band_position}` : `SaoEoClass ${row.sao_eo_class}`;
-    return [name, `${row.sao_type_idx} (${saoKind(row)})`, detail, [1, 2, 3, 4].map((i) => row[`offset_${i}`]).join(", ")];
+    const detail =
+      row.sao_type_idx === 1
+        ? `sao_band_position ${row.sao_band_position}`
+        : `SaoEoClass ${row.sao_eo_class}`;
+    return [
+      name,
+      `${row.sao_type_idx} (${saoKind(row)})`,
+      detail,
+      [1, 2, 3, 4].map((i) => row[`offset_${i}`]).join(", "),
+    ];
   });
   const uses = (type) => components.some((row) => row.sao_type_idx === type);
   return section(

@@ -9,7 +9,12 @@ function intraModeName(mode) {
 /** 8.4.2: why each most probable mode is in the list. A missing neighbour counts as DC. */
 function probableModeOrigins(unit) {
   const [left, above] = [unit.left, unit.above].map((mode) => (mode < 0 ? 1 : mode));
-  if (left !== above) return ["the left neighbour", "the neighbour above", "the first of planar, DC and vertical that is missing"];
+  if (left !== above)
+    return [
+      "the left neighbour",
+      "the neighbour above",
+      "the first of planar, DC and vertical that is missing",
+    ];
   if (left < 2) return Array(3).fill("default, as the neighbours agree and are not angular");
   return ["both neighbours", "the angle before theirs", "the angle after theirs"];
 }
@@ -17,8 +22,13 @@ function probableModeOrigins(unit) {
 function intraUnitSection(layer, unit) {
   const modes = [unit.mode_0, unit.mode_1, unit.mode_2];
   const origins = probableModeOrigins(unit);
-  const rows = modes.map((mode, i) => [i === unit.mpm_idx ? `${i} ✓` : i, intraModeName(mode), origins[i]]);
-  const neighbour = (mode, x, y) => (mode < 0 ? "none to use: counts as DC" : link(intraModeName(mode), () => goTo(x, y)));
+  const rows = modes.map((mode, i) => [
+    i === unit.mpm_idx ? `${i} ✓` : i,
+    intraModeName(mode),
+    origins[i],
+  ]);
+  const neighbour = (mode, x, y) =>
+    mode < 0 ? "none to use: counts as DC" : link(intraModeName(mode), () => goTo(x, y));
   const remainder = unit.rem_intra_luma_pred_mode;
   const reason = unit.prev_intra_luma_pred_flag
     ? `mpm_idx ${unit.mpm_idx} picks it from the most probable modes.`
@@ -38,7 +48,13 @@ function intraUnitSection(layer, unit) {
     !unit.prev_intra_luma_pred_flag && cite("remaining_mode"),
     heading("Syntax"),
     fields({
-      ...coded(unit, "prev_intra_luma_pred_flag", "mpm_idx", "rem_intra_luma_pred_mode", "intra_chroma_pred_mode"),
+      ...coded(
+        unit,
+        "prev_intra_luma_pred_flag",
+        "mpm_idx",
+        "rem_intra_luma_pred_mode",
+        "intra_chroma_pred_mode",
+      ),
       IntraPredModeY: intraModeName(unit.intra_luma_mode),
       intraPredAngle: stream.intra_pred_angle[unit.intra_luma_mode],
       IntraPredModeC: hasChroma && intraModeName(unit.intra_chroma_mode),

@@ -1,11 +1,22 @@
 // The inspector's answer to "why does this block have this vector?"
 "use strict";
 
-const NEIGHBOUR_WORDS = { A1: "left", A0: "below left", B1: "above", B0: "above right", B2: "above left" };
+const NEIGHBOUR_WORDS = {
+  A1: "on the left",
+  A0: "below left",
+  B1: "above",
+  B0: "above right",
+  B2: "above left",
+};
 const INTER_PRED_IDC = ["PRED_L0", "PRED_L1", "PRED_BI"];
 
 const vectorText = ({ list, x, y, poc, longTerm }) =>
-  span("vector", span(`l${list}`, `L${list} `), `${pair(x, y)} → POC ${poc}`, longTerm && " (long-term)");
+  span(
+    "vector",
+    span(`l${list}`, `L${list} `),
+    `${pair(x, y)} → POC ${poc}`,
+    longTerm && " (long-term)",
+  );
 
 /** A link to a position in another picture, or plain text if the page does not have that. */
 function pictureLink(text, index, x, y) {
@@ -28,16 +39,28 @@ function originText(layer, pu, candidate, candidates) {
   }
   if (source === "Col") {
     const { poc, picture } = layer.collocated;
-    return vectors.map((vector, i) => {
-      const { name, x, y, origin } = temporalOrigin(layer, pu, vector);
-      const block = pictureLink(`${pair(x, y)} in POC ${poc}`, picture, x, y);
-      return [i > 0 && "; ", `the collocated block (${name}) at `, block, ": ", scaling(layer, origin, poc, vector)];
+    const origins = vectors.map((vector) => temporalOrigin(layer, pu, vector));
+    return origins.map(({ name, x, y, origin }, i) => {
+      const block = [
+        `the collocated block (${name}) at `,
+        pictureLink(`${pair(x, y)} in POC ${poc}`, picture, x, y),
+        ": ",
+      ];
+      return [
+        i > 0 && "; ",
+        name !== origins[i - 1]?.name && block,
+        scaling(layer, origin, poc, vectors[i]),
+      ];
     });
   }
   const { x, y, unit } = neighboursOf(layer, pu).find(({ name }) => name === source);
   const block = [`the block ${NEIGHBOUR_WORDS[source]}, `, link(place(unit), () => goTo(x, y))];
   if (pu.merge_flag) return block;
-  return [block, ": ", scaling(layer, spatialOrigin(unit, vectors[0]), layer.picture.card.poc, vectors[0])];
+  return [
+    block,
+    ": ",
+    scaling(layer, spatialOrigin(unit, vectors[0]), layer.picture.card.poc, vectors[0]),
+  ];
 }
 
 function candidateTable(layer, pu, candidates) {
@@ -88,15 +111,27 @@ function leftOutNeighbours(layer, pu, candidates) {
   const neighbours = neighboursOf(layer, pu);
   const reasons = neighbours
     .filter(({ name }) => !candidates.some(({ source }) => source === name))
-    .map((neighbour) => `${neighbour.name}: ${whyLeftOut(layer, pu, neighbour, neighbours, candidates)}`);
-  return reasons.length > 0 && element("p", { className: "faint left-out" }, `Left out. ${reasons.join("; ")}.`);
+    .map(
+      (neighbour) =>
+        `${neighbour.name}: ${whyLeftOut(layer, pu, neighbour, neighbours, candidates)}`,
+    );
+  return (
+    reasons.length > 0 &&
+    element("p", { className: "faint left-out" }, `Left out. ${reasons.join("; ")}.`)
+  );
 }
 
 function resultingVector(pu, vector) {
   const [dx, dy] = [vector.x / 4, vector.y / 4];
   const target = [pu.x + pu.width / 2 + dx, pu.y + pu.height / 2 + dy];
   const reference = pictureLink("reference block", pu[`ref_picture_l${vector.list}`], ...target);
-  return element("div", { className: "result" }, element("b", {}, vectorText(vector)), span("faint", ` is ${pair(dx, dy)} samples · `), reference);
+  return element(
+    "div",
+    { className: "result" },
+    element("b", {}, vectorText(vector)),
+    span("faint", ` · ${pair(dx, dy)} luma samples · `),
+    reference,
+  );
 }
 
 function motionFields(pu) {
@@ -122,7 +157,9 @@ function predictionUnitSection(layer, pu) {
       ? explainMerge(layer, pu, candidates)
       : vectorsOf(pu).map((vector) => explainCodedVector(layer, pu, vector, candidates)),
     leftOutNeighbours(layer, pu, candidates),
-    pu.merge_flag ? cite("merge_candidates") : cite("motion_vector_predictors", "MotionPredictor.derive"),
+    pu.merge_flag
+      ? cite("merge_candidates")
+      : cite("motion_vector_predictors", "MotionPredictor.derive"),
     cite("spatial_neighbours"),
     has("Col") && cite("temporal_candidates"),
     has("combined") && cite("combined_candidates"),

@@ -41,8 +41,13 @@ function paintGrey(picture, stage, cIdx, rgba) {
 function colourWeights(picture, stage) {
   const isResidual = stage === "residual";
   return picture.toRgb.map((row) => {
-    const weights = picture.planes.map((plane, cIdx) => (255 * row[cIdx] * (isResidual ? RESIDUAL_GAIN : 1)) / plane.scale);
-    const black = picture.planes.reduce((sum, plane, cIdx) => sum + weights[cIdx] * plane.offset, 0);
+    const weights = picture.planes.map(
+      (plane, cIdx) => (255 * row[cIdx] * (isResidual ? RESIDUAL_GAIN : 1)) / plane.scale,
+    );
+    const black = picture.planes.reduce(
+      (sum, plane, cIdx) => sum + weights[cIdx] * plane.offset,
+      0,
+    );
     return [...weights, isResidual ? 128 : -black];
   });
 }

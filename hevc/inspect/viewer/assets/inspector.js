@@ -11,14 +11,17 @@ function codingUnitSection(layer, cu) {
     `Coding unit ${place(cu)}`,
     fields({
       CtDepth: layer.picture.log2CtbSize - cu.log2_cb_size,
-      cu_transquant_bypass_flag: pps.transquant_bypass_enabled_flag === 1 && cu.cu_transquant_bypass_flag,
+      cu_transquant_bypass_flag:
+        pps.transquant_bypass_enabled_flag === 1 && cu.cu_transquant_bypass_flag,
       cu_skip_flag: slice.type !== "I" && Number(mode === "skip"),
       CuPredMode: mode,
       PartMode: stream.names.part_mode[cu.part_mode],
       pcm_flag: sps.pcm_enabled_flag === 1 && mode === "intra" && cu.pcm_flag,
       rqt_root_cbf: mode === "inter" && cu.rqt_root_cbf,
       QpY: cu.qp_y,
-      CuQpOffset: slice.header.cu_chroma_qp_offset_enabled_flag === 1 && `Cb ${cu.cu_qp_offset_cb}, Cr ${cu.cu_qp_offset_cr}`,
+      CuQpOffset:
+        slice.header.cu_chroma_qp_offset_enabled_flag === 1 &&
+        `Cb ${cu.cu_qp_offset_cb}, Cr ${cu.cu_qp_offset_cr}`,
       bits: `${cu.bits}, from bit ${cu.bit_offset} of NAL unit ${slice.nal_unit}`,
     }),
     cite("CodingUnitParser.coding_quadtree", "CodingUnitParser.coding_unit"),
@@ -29,9 +32,14 @@ function codingUnitSection(layer, cu) {
 function referenceLists(slice) {
   const entry = ({ poc, long_term, picture }, i) => {
     const text = `${poc}${long_term ? " (long-term)" : ""}`;
-    return [i > 0 ? ", " : "POC ", cardOf(picture)?.poc === poc ? link(text, () => update({ picture })) : text];
+    return [
+      i > 0 ? ", " : "POC ",
+      cardOf(picture)?.poc === poc ? link(text, () => update({ picture })) : text,
+    ];
   };
-  return Object.fromEntries(slice.lists.map((list, x) => [`RefPicList${x}`, list.length > 0 && list.map(entry)]));
+  return Object.fromEntries(
+    slice.lists.map((list, x) => [`RefPicList${x}`, list.length > 0 && list.map(entry)]),
+  );
 }
 
 function codingTreeSection(layer, ctu) {
@@ -53,9 +61,19 @@ function codingTreeSection(layer, ctu) {
 }
 
 function blockSections(layer, x, y) {
-  const [ctu, cu, pu, intraUnit, tu] = [layer.ctus, layer.cus, layer.pus, layer.intraUnits, layer.tus].map((blocks) => blocks.at(x, y));
+  const [ctu, cu, pu, intraUnit, tu] = [
+    layer.ctus,
+    layer.cus,
+    layer.pus,
+    layer.intraUnits,
+    layer.tus,
+  ].map((blocks) => blocks.at(x, y));
   if (!cu) {
-    return section("lost", `Nothing decoded at ${pair(x, y)}`, paragraph("The data of this block is lost. Its samples are concealed."));
+    return section(
+      "lost",
+      `Nothing decoded at ${pair(x, y)}`,
+      paragraph("The data of this block is lost. Its samples are concealed."),
+    );
   }
   return [
     pu && predictionUnitSection(layer, pu),
@@ -73,8 +91,17 @@ function statistics(layer) {
   const { pred_mode, width, bits } = layer.cus.columns;
   const row = (title, belongs) => {
     const units = range(layer.cus.length).filter(belongs);
-    const area = units.reduce((sum, i) => sum + width[i] ** 2, 0) / (layer.picture.width * layer.picture.height);
-    return units.length > 0 && [title, units.length, `${(100 * area).toFixed(1)}%`, units.reduce((sum, i) => sum + bits[i], 0)];
+    const area =
+      units.reduce((sum, i) => sum + width[i] ** 2, 0) /
+      (layer.picture.width * layer.picture.height);
+    return (
+      units.length > 0 && [
+        title,
+        units.length,
+        `${(100 * area).toFixed(1)}%`,
+        units.reduce((sum, i) => sum + bits[i], 0),
+      ]
+    );
   };
   const rows = [
     ...stream.names.pred_mode.map((name, mode) => row(name, (i) => pred_mode[i] === mode)),
@@ -83,7 +110,8 @@ function statistics(layer) {
   return table("", ["Coding units", "Count", "Area", "Bits"], rows.filter(Boolean));
 }
 
-const problemList = (problems) => problems.map((text) => element("p", { className: "damage" }, text));
+const problemList = (problems) =>
+  problems.map((text) => element("p", { className: "damage" }, text));
 
 function pictureSection(layer) {
   const { picture } = layer;
@@ -94,7 +122,9 @@ function pictureSection(layer) {
     "picture",
     `Picture ${card.index}: ${card.type}, POC ${card.poc}`,
     problemList(card.problems),
-    card.damaged && card.problems.length === 0 && problemList(["It is predicted from a damaged picture."]),
+    card.damaged &&
+      card.problems.length === 0 &&
+      problemList(["It is predicted from a damaged picture."]),
     fields({
       nal_unit_type: card.nal_unit_type,
       TemporalId: card.temporal_id,
@@ -125,7 +155,8 @@ function showInspector(picture) {
     {},
     state.block && picture.contains(...state.block) && blockSections(layer, ...state.block),
     pictureSection(layer),
-    stream.problems.length > 0 && section("problems", "Problems of the stream", problemList(stream.problems)),
+    stream.problems.length > 0 &&
+      section("problems", "Problems of the stream", problemList(stream.problems)),
   );
   byId("inspector").replaceChildren(content);
 }

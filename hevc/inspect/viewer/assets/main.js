@@ -14,10 +14,14 @@ function update(changes) {
   if (isRendering) return;
   isRendering = true;
   document.body.ariaBusy = "true";
-  requestAnimationFrame(() => render().catch(showFailure).finally(() => {
-    isRendering = false;
-    document.body.ariaBusy = "false";
-  }));
+  requestAnimationFrame(() =>
+    render()
+      .catch(showFailure)
+      .finally(() => {
+        isRendering = false;
+        document.body.ariaBusy = "false";
+      }),
+  );
 }
 
 async function render() {
@@ -38,7 +42,8 @@ function showFailure(error) {
 }
 
 async function start() {
-  if (stream.version !== FORMAT_VERSION) throw new Error(`its data is of version ${stream.version}`);
+  if (stream.version !== FORMAT_VERSION)
+    throw new Error(`its data is of version ${stream.version}`);
   byId("notice").textContent = stream.notice;
   Object.assign(state, readFragment());
   shown = await Picture.load(cardOf(state.picture));

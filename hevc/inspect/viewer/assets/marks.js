@@ -16,7 +16,8 @@ function markLostBlocks(pen, layer) {
   });
 }
 
-const isCropped = ({ window: [, , width, height], ...coded }) => width < coded.width || height < coded.height;
+const isCropped = ({ window: [, , width, height], ...coded }) =>
+  width < coded.width || height < coded.height;
 
 function markCropping(pen, picture) {
   if (!isCropped(picture)) return;
@@ -51,7 +52,9 @@ function frame(pen, { x, y, width, height }, colour, dashes) {
 
 /** The neighbours that a prediction unit looks at, and the blocks that its vectors point to. */
 function markMotion(pen, layer, pu) {
-  const winners = candidatesOf(layer, pu).filter((each) => each.chosen).map((each) => each.source);
+  const winners = candidatesOf(layer, pu)
+    .filter((each) => each.chosen)
+    .map((each) => each.source);
   const neighbours = neighboursOf(layer, pu);
   for (const { name, unit } of neighbours) {
     if (winners.includes(name)) frame(pen, unit, COLOURS.chosen);
@@ -59,7 +62,9 @@ function markMotion(pen, layer, pu) {
   for (const { list, x, y } of vectorsOf(pu)) {
     const [middleX, middleY] = [pu.x + pu.width / 2, pu.y + pu.height / 2];
     frame(pen, { ...pu, x: pu.x + x / 4, y: pu.y + y / 4 }, COLOURS.lists[list], [5, 4]);
-    pen.stroke(COLOURS.lists[list], 2.5, () => pen.arrow(middleX, middleY, middleX + x / 4, middleY + y / 4));
+    pen.stroke(COLOURS.lists[list], 2.5, () =>
+      pen.arrow(middleX, middleY, middleX + x / 4, middleY + y / 4),
+    );
   }
   frame(pen, pu, "#ffffff");
   if (Math.min(pu.width, pu.height) * pen.zoom < 20) return;
@@ -73,10 +78,13 @@ function markMotion(pen, layer, pu) {
 
 function markSelection(pen, layer) {
   if (!state.block) return;
-  const [cu, pu, intraUnit, tu] = [layer.cus, layer.pus, layer.intraUnits, layer.tus].map((blocks) => blocks.at(...state.block));
+  const [cu, pu, intraUnit, tu] = [layer.cus, layer.pus, layer.intraUnits, layer.tus].map(
+    (blocks) => blocks.at(...state.block),
+  );
   if (cu) frame(pen, cu, "#c8d0dc");
   if (pu) markMotion(pen, layer, pu);
   if (intraUnit) frame(pen, intraUnit, "#ffffff");
   if (tu && tu.width < cu.width) frame(pen, tu, COLOURS.tu, [3, 3]);
-  if (pen.zoom >= 8) frame(pen, { x: state.block[0], y: state.block[1], width: 1, height: 1 }, "#ffffff");
+  if (pen.zoom >= 8)
+    frame(pen, { x: state.block[0], y: state.block[1], width: 1, height: 1 }, "#ffffff");
 }

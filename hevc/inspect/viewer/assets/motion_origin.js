@@ -3,19 +3,22 @@
 
 /** The vectors in use of a row that has ref_idx_lX, mv_x_lX and mv_y_lX. */
 function vectorsOf(row) {
-  return [0, 1].filter((list) => row[`ref_idx_l${list}`] >= 0).map((list) => ({
-    list,
-    refIdx: row[`ref_idx_l${list}`],
-    x: row[`mv_x_l${list}`],
-    y: row[`mv_y_l${list}`],
-    poc: row[`ref_poc_l${list}`],
-    longTerm: Boolean(row[`long_term_l${list}`]),
-  }));
+  return [0, 1]
+    .filter((list) => row[`ref_idx_l${list}`] >= 0)
+    .map((list) => ({
+      list,
+      refIdx: row[`ref_idx_l${list}`],
+      x: row[`mv_x_l${list}`],
+      y: row[`mv_y_l${list}`],
+      poc: row[`ref_poc_l${list}`],
+      longTerm: Boolean(row[`long_term_l${list}`]),
+    }));
 }
 
 const sameVector = (a, b) => a && b && a.refIdx === b.refIdx && a.x === b.x && a.y === b.y;
 const inList = (vectors, list) => vectors.find((vector) => vector.list === list);
-const sameMotion = (a, b) => a.length === b.length && a.every((vector) => sameVector(vector, inList(b, vector.list)));
+const sameMotion = (a, b) =>
+  a.length === b.length && a.every((vector) => sameVector(vector, inList(b, vector.list)));
 
 function candidatesOf(layer, pu) {
   const { lists } = layer.sliceOf(pu);
@@ -34,8 +37,20 @@ function candidatesOf(layer, pu) {
 function neighboursOf(layer, pu) {
   const row = layer.neighbours.row(pu.index);
   const [left, top, right, bottom] = [row.x - 1, row.y - 1, row.x + row.width, row.y + row.height];
-  const places = { A1: [left, bottom - 1], B1: [right - 1, top], B0: [right, top], A0: [left, bottom], B2: [left, top] };
-  return Object.entries(places).map(([name, [x, y]]) => ({ name, x, y, unit: layer.pus.at(x, y), available: Boolean(row[name]) }));
+  const places = {
+    A1: [left, bottom - 1],
+    B1: [right - 1, top],
+    B0: [right, top],
+    A0: [left, bottom],
+    B2: [left, top],
+  };
+  return Object.entries(places).map(([name, [x, y]]) => ({
+    name,
+    x,
+    y,
+    unit: layer.pus.at(x, y),
+    available: Boolean(row[name]),
+  }));
 }
 
 function whyUnavailable(layer, pu, { x, y, unit }) {
@@ -43,7 +58,8 @@ function whyUnavailable(layer, pu, { x, y, unit }) {
   const [theirs, ours] = [layer.cus.at(x, y), layer.cus.row(pu.coding_unit)];
   if (!theirs) return "lost";
   if (theirs.index > ours.index || unit?.index > pu.index) return "not decoded yet";
-  if (layer.slices[theirs.slice].address !== layer.slices[ours.slice].address) return "in another slice";
+  if (layer.slices[theirs.slice].address !== layer.slices[ours.slice].address)
+    return "in another slice";
   if (layer.ctus.at(x, y).tile !== layer.ctus.at(pu.x, pu.y).tile) return "in another tile";
   if (!unit) return "intra";
   return theirs.index === ours.index ? "in the same coding unit" : "in the same merge region";
@@ -56,16 +72,26 @@ const COMPARED_WITH = { A1: [], B1: ["A1"], B0: ["B1"], A0: ["A1"], B2: ["A1", "
 function whyLeftOut(layer, pu, neighbour, neighbours, candidates) {
   if (!neighbour.available) return whyUnavailable(layer, pu, neighbour);
   if (!pu.merge_flag) return "not needed, unsuitable or a duplicate";
-  const twin = neighbours.find(({ name, available, unit }) =>
-    available && COMPARED_WITH[neighbour.name].includes(name) && sameMotion(vectorsOf(unit), vectorsOf(neighbour.unit)));
+  const twin = neighbours.find(
+    ({ name, available, unit }) =>
+      available &&
+      COMPARED_WITH[neighbour.name].includes(name) &&
+      sameMotion(vectorsOf(unit), vectorsOf(neighbour.unit)),
+  );
   if (twin) return `same motion as ${twin.name}`;
-  return candidates.filter(({ source }) => source in COMPARED_WITH).length === 4 ? "four were found already" : "the list is full";
+  return candidates.filter(({ source }) => source in COMPARED_WITH).length === 4
+    ? "four were found already"
+    : "the list is full";
 }
 
 /** 8.5.3.2.7: which vector of a neighbour became the predictor `vector`. */
 function spatialOrigin(unit, vector) {
-  const theirs = [vector.list, 1 - vector.list].map((list) => inList(vectorsOf(unit), list)).filter(Boolean);
-  const copied = theirs.find(({ poc, x, y }) => poc === vector.poc && x === vector.x && y === vector.y);
+  const theirs = [vector.list, 1 - vector.list]
+    .map((list) => inList(vectorsOf(unit), list))
+    .filter(Boolean);
+  const copied = theirs.find(
+    ({ poc, x, y }) => poc === vector.poc && x === vector.x && y === vector.y,
+  );
   return copied ?? theirs.find(({ longTerm }) => longTerm === vector.longTerm);
 }
 
@@ -75,13 +101,21 @@ function temporalOrigin(layer, pu, vector) {
   const { lists, header } = layer.sliceOf(pu);
   const { x, y, width, height } = layer.neighbours.row(pu.index);
   const places = [["centre", x + (width >> 1), y + (height >> 1)]];
-  if (picture.contains(x + width, y + height) && (y + height) >> picture.log2CtbSize === y >> picture.log2CtbSize) {
+  if (
+    picture.contains(x + width, y + height) &&
+    (y + height) >> picture.log2CtbSize === y >> picture.log2CtbSize
+  ) {
     places.unshift(["bottom right", x + width, y + height]);
   }
   const isLowDelay = lists.flat().every(({ poc }) => poc <= picture.card.poc);
   for (const [name, colX, colY] of places) {
-    const theirs = vectorsOf(collocated.field.row((colY >> 4) * Math.ceil(picture.width / 16) + (colX >> 4)));
-    const origin = theirs.length === 2 ? theirs[isLowDelay ? vector.list : header.collocated_from_l0_flag] : theirs[0];
+    const theirs = vectorsOf(
+      collocated.field.row((colY >> 4) * Math.ceil(picture.width / 16) + (colX >> 4)),
+    );
+    const origin =
+      theirs.length === 2
+        ? theirs[isLowDelay ? vector.list : header.collocated_from_l0_flag]
+        : theirs[0];
     if (origin?.longTerm === vector.longTerm) return { name, x: colX & ~15, y: colY & ~15, origin };
   }
   return null;
@@ -90,10 +124,18 @@ function temporalOrigin(layer, pu, vector) {
 /** 8.5.3.2.4: the indices of the two candidates whose halves make up a combined one. */
 function combinedOrigin(candidates, combined) {
   const count = candidates.findIndex(({ source }) => source === "combined");
-  const pairs = range(count).flatMap((later) => range(later).flatMap((earlier) => [[earlier, later], [later, earlier]]));
+  const pairs = range(count).flatMap((later) =>
+    range(later).flatMap((earlier) => [
+      [earlier, later],
+      [later, earlier],
+    ]),
+  );
   for (const candidate of candidates.slice(count)) {
     const next = pairs.findIndex((indices) =>
-      indices.every((i, list) => sameVector(inList(candidates[i].vectors, list), candidate.vectors[list])));
+      indices.every((i, list) =>
+        sameVector(inList(candidates[i].vectors, list), candidate.vectors[list]),
+      ),
+    );
     const [found] = pairs.splice(0, next + 1).slice(-1);
     if (candidate === combined) return found;
   }

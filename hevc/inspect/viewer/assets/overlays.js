@@ -7,14 +7,32 @@ const COLOURS = {
   tu: "#ffd166",
   lists: ["#4fd8ff", "#ff8ae2"],
   strengths: [null, "#ffd166", "#ff4d4d"],
-  slice: "#ff9f1c",
-  tile: "#2ee6d6",
+  slice: "#ff7a00",
+  tile: "#b026ff",
   chosen: "#5ee38b",
   damage: "#ff4d4d",
 };
-const MODE_COLOURS = { intra: "#ff5a3c", PCM: "#c05cff", AMVP: "#2f8bff", merge: "#f5d020", skip: "#2fc46b" };
-const SAO_COLOURS = { band: "#c05cff", "edge 0°": "#2f8bff", "edge 90°": "#2fc46b", "edge 135°": "#f5d020", "edge 45°": "#ff5a3c" };
-const HEAT = [[40, 30, 140], [30, 140, 200], [70, 200, 110], [250, 220, 50], [240, 60, 40]];
+const MODE_COLOURS = {
+  intra: "#ff5a3c",
+  PCM: "#c05cff",
+  AMVP: "#2f8bff",
+  merge: "#f5d020",
+  skip: "#2fc46b",
+};
+const SAO_COLOURS = {
+  band: "#c05cff",
+  "edge 0°": "#2f8bff",
+  "edge 90°": "#2fc46b",
+  "edge 135°": "#f5d020",
+  "edge 45°": "#ff5a3c",
+};
+const HEAT = [
+  [40, 30, 140],
+  [30, 140, 200],
+  [70, 200, 110],
+  [250, 220, 50],
+  [240, 60, 40],
+];
 const FILL_OPACITY = 0.5;
 
 function heat(fraction) {
@@ -23,7 +41,8 @@ function heat(fraction) {
   return `rgb(${HEAT[i].map((low, c) => Math.round(low + (HEAT[i + 1][c] - low) * (position - i)))})`;
 }
 
-const saoKind = (row) => Object.keys(SAO_COLOURS)[row.sao_type_idx === 1 ? 0 : 1 + row.sao_eo_class];
+const saoKind = (row) =>
+  Object.keys(SAO_COLOURS)[row.sao_type_idx === 1 ? 0 : 1 + row.sao_eo_class];
 
 /** From a block towards the samples that an angular mode copies, with the longer side 1. */
 function intraDirection(mode) {
@@ -33,7 +52,10 @@ function intraDirection(mode) {
 
 function qpRange(layer) {
   const qp = layer.cus.columns.qp_y;
-  return [qp.reduce((a, b) => Math.min(a, b), qp[0] ?? 0), qp.reduce((a, b) => Math.max(a, b), qp[0] ?? 0)];
+  return [
+    qp.reduce((a, b) => Math.min(a, b), qp[0] ?? 0),
+    qp.reduce((a, b) => Math.max(a, b), qp[0] ?? 0),
+  ];
 }
 
 function qpColour(qp, [low, high]) {
@@ -48,30 +70,40 @@ function drawModes(pen, layer) {
   const { merge_flag, coding_unit } = layer.pus.columns;
   const modeOf = (cu) => stream.names.pred_mode[pred_mode[cu]];
   pen.fill(layer.cus, (i) => modeOf(i) === "intra" && MODE_COLOURS[pcm_flag[i] ? "PCM" : "intra"]);
-  pen.fill(layer.pus, (i) => MODE_COLOURS[modeOf(coding_unit[i]) === "skip" ? "skip" : merge_flag[i] ? "merge" : "AMVP"]);
+  pen.fill(
+    layer.pus,
+    (i) =>
+      MODE_COLOURS[modeOf(coding_unit[i]) === "skip" ? "skip" : merge_flag[i] ? "merge" : "AMVP"],
+  );
 }
 
 function drawIntraDirections(pen, layer) {
   const modes = layer.intraUnits.columns.intra_luma_mode;
-  pen.stroke("#ffffff", 1.2, () => layer.intraUnits.each(pen.area, (i, x, y, size) => {
-    if (size * pen.zoom < 7) return;
-    const [middleX, middleY] = [x + size / 2, y + size / 2];
-    if (modes[i] === 0) pen.rectangle(middleX - size / 8, middleY - size / 8, size / 4, size / 4);
-    else if (modes[i] === 1) pen.circle(middleX, middleY, size / 8);
-    else {
-      const [dx, dy] = intraDirection(modes[i]).map((step) => 0.36 * size * step);
-      pen.arrow(middleX + dx, middleY + dy, middleX - dx, middleY - dy);
-    }
-  }));
+  pen.stroke("#ffffff", 1.2, () =>
+    layer.intraUnits.each(pen.area, (i, x, y, size) => {
+      if (size * pen.zoom < 7) return;
+      const [middleX, middleY] = [x + size / 2, y + size / 2];
+      if (modes[i] === 0) pen.rectangle(middleX - size / 8, middleY - size / 8, size / 4, size / 4);
+      else if (modes[i] === 1) pen.circle(middleX, middleY, size / 8);
+      else {
+        const [dx, dy] = intraDirection(modes[i]).map((step) => 0.36 * size * step);
+        pen.arrow(middleX + dx, middleY + dy, middleX - dx, middleY - dy);
+      }
+    }),
+  );
 }
 
 function drawMotion(pen, layer) {
   COLOURS.lists.forEach((colour, list) => {
-    const [refIdx, mvX, mvY] = ["ref_idx", "mv_x", "mv_y"].map((name) => layer.pus.columns[`${name}_l${list}`]);
-    pen.stroke(colour, pen.zoom < 1 ? 1 : 1.4, () => layer.pus.each(pen.area, (i, x, y, width, height) => {
-      const [fromX, fromY] = [x + width / 2, y + height / 2];
-      if (refIdx[i] >= 0) pen.arrow(fromX, fromY, fromX + mvX[i] / 4, fromY + mvY[i] / 4);
-    }));
+    const [refIdx, mvX, mvY] = ["ref_idx", "mv_x", "mv_y"].map(
+      (name) => layer.pus.columns[`${name}_l${list}`],
+    );
+    pen.stroke(colour, pen.zoom < 1 ? 1 : 1.4, () =>
+      layer.pus.each(pen.area, (i, x, y, width, height) => {
+        const [fromX, fromY] = [x + width / 2, y + height / 2];
+        if (refIdx[i] >= 0) pen.arrow(fromX, fromY, fromX + mvX[i] / 4, fromY + mvY[i] / 4);
+      }),
+    );
   });
 }
 
@@ -93,30 +125,40 @@ function drawSao(pen, layer) {
   const cIdx = layer.picture.layers.length > 1 ? 0 : shownPlane(layer.picture);
   const rows = new Map(layer.sao.where("c_idx", cIdx).map((row) => [row.coding_tree_unit, row]));
   pen.fill(layer.ctus, (i) => rows.get(i)?.sao_type_idx && SAO_COLOURS[saoKind(rows.get(i))]);
-  pen.label(layer.ctus, (i) => (rows.get(i)?.sao_merge_left_flag ? "←" : rows.get(i)?.sao_merge_up_flag ? "↑" : ""));
+  pen.label(layer.ctus, (i) =>
+    rows.get(i)?.sao_merge_left_flag ? "←" : rows.get(i)?.sao_merge_up_flag ? "↑" : "",
+  );
 }
 
 /** Draw where `keyOf` differs from one coding tree unit to the next. */
-function drawBorders(pen, layer, colour, lineWidth, keyOf) {
+function drawBorders(pen, layer, colour, lineWidth, keyOf, dashes) {
   const { address } = layer.ctus.columns;
   const keys = new Map(Array.from(address, (each, i) => [each, keyOf(i)]));
   const perRow = Math.ceil(layer.picture.width / layer.picture.card.format.ctb_size);
-  pen.stroke(colour, lineWidth, () => layer.ctus.each(pen.area, (i, x, y, size) => {
-    if (x && keys.get(address[i] - 1) !== keyOf(i)) pen.line(x, y, x, y + size);
-    if (y && keys.get(address[i] - perRow) !== keyOf(i)) pen.line(x, y, x + size, y);
-  }));
+  pen.stroke(
+    colour,
+    lineWidth,
+    () =>
+      layer.ctus.each(pen.area, (i, x, y, size) => {
+        if (x && keys.get(address[i] - 1) !== keyOf(i)) pen.line(x, y, x, y + size);
+        if (y && keys.get(address[i] - perRow) !== keyOf(i)) pen.line(x, y, x + size, y);
+      }),
+    dashes,
+  );
 }
 
 function drawSlices(pen, layer) {
   const { slice } = layer.ctus.columns;
   drawBorders(pen, layer, COLOURS.slice, 1.5, (i) => slice[i]);
   drawBorders(pen, layer, COLOURS.slice, 5, (i) => layer.slices[slice[i]].address);
-  pen.label(layer.ctus, (i) => (slice[i] === slice[i - 1] ? "" : `${slice[i]}: ${layer.slices[slice[i]].type}`));
+  pen.label(layer.ctus, (i) =>
+    slice[i] === slice[i - 1] ? "" : `${slice[i]}: ${layer.slices[slice[i]].type}`,
+  );
 }
 
 function drawTiles(pen, layer) {
   const { tile } = layer.ctus.columns;
-  drawBorders(pen, layer, COLOURS.tile, 2.5, (i) => tile[i]);
+  drawBorders(pen, layer, COLOURS.tile, 3, (i) => tile[i], [5, 4]);
 }
 
 // In the order of drawing. Of those that fill blocks with colour, one is on at a time.
@@ -153,7 +195,8 @@ const OVERLAYS = {
       pen.fill(layer.cus, (i) => bitsColour(bits[i] / width[i] ** 2));
       pen.label(layer.cus, (i) => bits[i]);
     },
-    legend: () => ["≤ 1/64", "1/16", "1/4", "1", "≥ 4"].map((text, i) => [text, bitsColour(4 ** (i - 3))]),
+    legend: () =>
+      ["≤ 1/64", "1/16", "1/4", "1", "≥ 4"].map((text, i) => [text, bitsColour(4 ** (i - 3))]),
   },
   sao: {
     title: "SAO",
@@ -168,16 +211,23 @@ const OVERLAYS = {
     key: "t",
     draw(pen, layer) {
       const { cbf_luma, cbf_cb, cbf_cr } = layer.tus.columns;
-      const flags = layer.picture.layers.length > 1 ? cbf_luma : [cbf_luma, cbf_cb, cbf_cr][shownPlane(layer.picture)];
+      const flags =
+        layer.picture.layers.length > 1
+          ? cbf_luma
+          : [cbf_luma, cbf_cb, cbf_cr][shownPlane(layer.picture)];
       pen.fill(layer.tus, (i) => flags[i] && COLOURS.tu, 0.18);
       pen.outline(layer.tus, COLOURS.tu);
     },
-    legend: () => [["edge", COLOURS.tu], ["has coefficients", `${COLOURS.tu}55`]],
+    legend: () => [
+      ["edge", COLOURS.tu],
+      ["has coefficients", `${COLOURS.tu}55`],
+    ],
   },
   pu: {
     title: "Prediction units",
     key: "p",
-    draw: (pen, layer) => [layer.pus, layer.intraUnits].forEach((units) => pen.outline(units, COLOURS.pu)),
+    draw: (pen, layer) =>
+      [layer.pus, layer.intraUnits].forEach((units) => pen.outline(units, COLOURS.pu)),
     legend: () => [["edge", COLOURS.pu]],
   },
   cu: {
@@ -185,9 +235,12 @@ const OVERLAYS = {
     key: "u",
     draw(pen, layer) {
       pen.outline(layer.cus, `${COLOURS.cu}99`);
-      pen.outline(layer.ctus, COLOURS.cu);
+      pen.outline(layer.ctus, COLOURS.cu, pen.zoom < 2 ? 1 : 2);
     },
-    legend: () => [["CTU", COLOURS.cu], ["CU", `${COLOURS.cu}99`]],
+    legend: () => [
+      ["CTU", COLOURS.cu],
+      ["CU", `${COLOURS.cu}99`],
+    ],
   },
   bs: {
     title: "Boundary strength",

@@ -11,7 +11,11 @@ class Pen {
       right: Math.min(picture.width, Math.ceil((width - originX) / zoom)),
       bottom: Math.min(picture.height, Math.ceil((height - originY) / zoom)),
     };
-    Object.assign(context, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, {
+      font: "11px system-ui, sans-serif",
+      textAlign: "center",
+      textBaseline: "middle",
+    });
   }
 
   x(luma) {
@@ -80,9 +84,11 @@ class Pen {
   }
 
   /** The edges of a table's blocks, fainter as they crowd together. */
-  outline(blocks, colour) {
+  outline(blocks, colour, lineWidth = 1) {
     this.context.globalAlpha = clamp(this.zoom * 0.6, 0.4, 0.9);
-    this.stroke(colour, 1, () => blocks.each(this.area, (_, ...box) => this.rectangle(...box)));
+    this.stroke(colour, lineWidth, () =>
+      blocks.each(this.area, (_, ...box) => this.rectangle(...box)),
+    );
     this.context.globalAlpha = 1;
   }
 

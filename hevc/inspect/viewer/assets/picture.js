@@ -20,7 +20,8 @@ class Table {
   where(name, value) {
     const column = this.columns[name];
     const rows = [];
-    for (let i = column.indexOf(value); i >= 0; i = column.indexOf(value, i + 1)) rows.push(this.row(i));
+    for (let i = column.indexOf(value); i >= 0; i = column.indexOf(value, i + 1))
+      rows.push(this.row(i));
     return rows;
   }
 }
@@ -36,7 +37,8 @@ class BlockTable extends Table {
   at(px, py) {
     const { x, y, width, height } = this.columns;
     for (let i = 0; i < this.length; i++) {
-      if (px >= x[i] && py >= y[i] && px < x[i] + width[i] && py < y[i] + height[i]) return this.row(i);
+      if (px >= x[i] && py >= y[i] && px < x[i] + width[i] && py < y[i] + height[i])
+        return this.row(i);
     }
     return null;
   }
@@ -45,7 +47,12 @@ class BlockTable extends Table {
   each(area, visit) {
     const { x, y, width, height } = this.columns;
     for (let i = 0; i < this.length; i++) {
-      if (x[i] < area.right && y[i] < area.bottom && x[i] + width[i] > area.left && y[i] + height[i] > area.top) {
+      if (
+        x[i] < area.right &&
+        y[i] < area.bottom &&
+        x[i] + width[i] > area.left &&
+        y[i] + height[i] > area.top
+      ) {
         visit(i, x[i], y[i], width[i], height[i]);
       }
     }
@@ -57,10 +64,17 @@ class Layer {
   constructor(picture, details, tables) {
     this.picture = picture;
     this.slices = details.slices;
-    this.collocated = details.collocated && tables.collocated && { ...details.collocated, field: new Table(tables.collocated) };
-    this.ctus = new BlockTable(tables.coding_tree_units, tables.coding_tree_units.x.map(() => picture.log2CtbSize));
+    this.collocated = details.collocated &&
+      tables.collocated && { ...details.collocated, field: new Table(tables.collocated) };
+    this.ctus = new BlockTable(
+      tables.coding_tree_units,
+      tables.coding_tree_units.x.map(() => picture.log2CtbSize),
+    );
     this.cus = new BlockTable(tables.coding_units, tables.coding_units.log2_cb_size);
-    this.intraUnits = new BlockTable({ ...tables.intra_units, ...tables.intra_candidates }, tables.intra_units.log2_size);
+    this.intraUnits = new BlockTable(
+      { ...tables.intra_units, ...tables.intra_candidates },
+      tables.intra_units.log2_size,
+    );
     this.pus = new BlockTable(tables.prediction_units);
     this.tus = new BlockTable(tables.transform_units, tables.transform_units.log2_tb_size);
     this.transformBlocks = new Table(tables.transform_blocks);
@@ -89,7 +103,10 @@ class Picture {
     const loading = cache.get(card) ?? Picture.#unpack(card);
     cache.delete(card);
     cache.set(card, loading);
-    const room = Math.max(2, CACHED_SAMPLES / (3 * card.format.coded_width * card.format.coded_height));
+    const room = Math.max(
+      2,
+      CACHED_SAMPLES / (3 * card.format.coded_width * card.format.coded_height),
+    );
     while (cache.size > room) cache.delete(cache.keys().next().value);
     return loading;
   }
@@ -118,7 +135,9 @@ class Picture {
 
   /** records.py stores three of the stages as differences. */
   #restoreStages(cIdx) {
-    const [prediction, residual, reconstructed, deblocked, final] = STAGES.map((stage) => this.samples[stage][cIdx]);
+    const [prediction, residual, reconstructed, deblocked, final] = STAGES.map(
+      (stage) => this.samples[stage][cIdx],
+    );
     for (let i = 0; i < final.length; i++) {
       deblocked[i] += final[i];
       reconstructed[i] += deblocked[i];

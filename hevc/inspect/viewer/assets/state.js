@@ -11,7 +11,8 @@ const state = {};
 /** Whatever is missing or wrong in the fragment takes its default. */
 function readFragment() {
   const given = new URLSearchParams(location.hash.slice(1));
-  const oneOf = (name, values, fallback) => (values.includes(given.get(name)) ? given.get(name) : fallback);
+  const oneOf = (name, values, fallback) =>
+    values.includes(given.get(name)) ? given.get(name) : fallback;
   const point = (name) => {
     const values = (given.get(name) ?? "").split(",").map(parseFloat);
     return values.length === 2 && values.every(Number.isFinite) ? values : null;
@@ -22,7 +23,9 @@ function readFragment() {
     order: oneOf("order", ORDERS, "decoding"),
     stage: oneOf("stage", STAGES, "final"),
     plane: oneOf("plane", PLANES, "colour"),
-    overlays: (given.get("overlays") ?? "cu").split(",").filter((name) => Object.hasOwn(OVERLAYS, name)),
+    overlays: (given.get("overlays") ?? "cu")
+      .split(",")
+      .filter((name) => Object.hasOwn(OVERLAYS, name)),
     zoom: zoom > 0 ? clamp(zoom, ...ZOOM_RANGE) : null,
     centre: point("centre"),
     block: point("block")?.map(Math.floor) ?? null,
@@ -39,7 +42,11 @@ function writeFragment() {
     if (location.hash !== before) return; // the user has entered another one meanwhile
     const text = (value) => (typeof value === "number" ? Number(value.toFixed(3)) : value);
     const settings = Object.entries(state).filter(([, value]) => value !== null);
-    history.replaceState(null, "", `#${settings.map(([name, value]) => `${name}=${[value].flat().map(text)}`).join("&")}`);
+    history.replaceState(
+      null,
+      "",
+      `#${settings.map(([name, value]) => `${name}=${[value].flat().map(text)}`).join("&")}`,
+    );
   }, 120);
 }
 

@@ -13,7 +13,9 @@ function cardButton(card, current, largest) {
   const tag = (className, text) => element("b", { className }, text);
   const tags = span(
     "tags",
-    current.references.map((indices, list) => indices.includes(card.index) && tag(`l${list}`, `L${list}`)),
+    current.references.map(
+      (indices, list) => indices.includes(card.index) && tag(`l${list}`, `L${list}`),
+    ),
     card.damaged && tag("damage", "damaged"),
     !card.output && tag("faint", "not output"),
   );
@@ -29,7 +31,11 @@ function cardButton(card, current, largest) {
     element("img", { src: card.thumbnail, alt: "" }),
     tags,
     bar,
-    span("", element("b", { className: `type-${card.type}` }, card.type), span("", `POC ${card.poc}`)),
+    span(
+      "",
+      element("b", { className: `type-${card.type}` }, card.type),
+      span("", `POC ${card.poc}`),
+    ),
     span("faint", span("", `#${card.index}`), span("", byteSize(card.bytes))),
   );
 }

@@ -10,9 +10,12 @@ function placement(picture) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const fit = Math.min((width - 16) / picture.width, (height - 16) / picture.height);
   const zoom = state.zoom ?? clamp(fit >= 4 ? Math.floor(fit) : fit, ...ZOOM_RANGE);
-  const [x, y] = state.centre ?? (state.zoom && state.block) ?? [picture.width / 2, picture.height / 2];
+  const [x, y] = state.centre ??
+    (state.zoom && state.block) ?? [picture.width / 2, picture.height / 2];
   const centre = [clamp(x, 0, picture.width), clamp(y, 0, picture.height)];
-  const [originX, originY] = [width / 2 - centre[0] * zoom, height / 2 - centre[1] * zoom].map(Math.round);
+  const [originX, originY] = [width / 2 - centre[0] * zoom, height / 2 - centre[1] * zoom].map(
+    Math.round,
+  );
   return { zoom, centre, width, height, originX, originY };
 }
 
@@ -51,7 +54,9 @@ function showReadout(picture) {
   const position = positions.find((each) => each && picture.contains(...each));
   if (!position) {
     byId("readout").replaceChildren(
-      paragraph("Click a block to explain it. Drag to pan; the wheel, + and − zoom; 0 fits. ← → change the picture, Shift and an arrow the block."),
+      paragraph(
+        "Click a block to explain it. Drag to pan; the wheel, + and − zoom; 0 fits. ← → change the picture, Shift and an arrow the block.",
+      ),
     );
     return;
   }
@@ -68,7 +73,9 @@ function zoomBy(factor, anchor) {
   const zoom = clamp(view.zoom * factor, ...ZOOM_RANGE);
   if (!anchor) return update({ zoom, centre: state.block ?? view.centre });
   const fixed = lumaPosition(shown, anchor);
-  const centre = [view.width, view.height].map((side, i) => fixed[i] + (side / 2 - anchor[i]) / zoom);
+  const centre = [view.width, view.height].map(
+    (side, i) => fixed[i] + (side / 2 - anchor[i]) / zoom,
+  );
   update({ zoom, centre });
 }
 
@@ -88,9 +95,14 @@ function panBy(dx, dy) {
 
 /** Select a luma position, maybe of another picture, and pan if it is out of sight. */
 function goTo(x, y, picture = state.picture) {
-  const block = [clamp(Math.floor(x), 0, shown.width - 1), clamp(Math.floor(y), 0, shown.height - 1)];
+  const block = [
+    clamp(Math.floor(x), 0, shown.width - 1),
+    clamp(Math.floor(y), 0, shown.height - 1),
+  ];
   const { zoom, centre, width, height } = placement(shown);
-  const inSight = [width, height].every((side, i) => Math.abs(block[i] + 0.5 - centre[i]) * zoom < side / 2);
+  const inSight = [width, height].every(
+    (side, i) => Math.abs(block[i] + 0.5 - centre[i]) * zoom < side / 2,
+  );
   update({ picture, block, centre: state.zoom && (inSight ? centre : block) });
 }
 
@@ -116,7 +128,10 @@ function listenToCanvas() {
   canvas.onpointerup = (event) => {
     if (drag && !drag.moved) {
       const position = lumaPosition(shown, [event.offsetX, event.offsetY]).map(Math.floor);
-      update({ block: shown.contains(...position) ? position : null, centre: state.zoom && placement(shown).centre });
+      update({
+        block: shown.contains(...position) ? position : null,
+        centre: state.zoom && placement(shown).centre,
+      });
     }
     drag = null;
   };
@@ -124,11 +139,16 @@ function listenToCanvas() {
     drag = pointer = null;
     showReadout(shown);
   };
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 40 * event.deltaY;
-    zoomBy(2 ** (-pixels / 300), [event.offsetX, event.offsetY]);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const pixels =
+        event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 40 * event.deltaY;
+      zoomBy(2 ** (-pixels / 300), [event.offsetX, event.offsetY]);
+    },
+    { passive: false },
+  );
   byId("zoom-in").onclick = () => zoomStep(1);
   byId("zoom-out").onclick = () => zoomStep(-1);
   byId("zoom-fit").onclick = zoomToFit;
