@@ -1,7 +1,10 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from conformance.equations.interpolation import Reference, luma_sample
+from conformance.equations.notation import from_rows
 from conformance.vectors.interpolation import ChromaInterpolation, LumaInterpolation
 from hevc.kernels.interpolation import interpolate
 from tests.hevc.kernels.twins import (
@@ -51,6 +54,19 @@ def test_every_fraction_near_its_extremes(kernel):
             for rows in zip(case["window"], other["window"], strict=True)
         ]
     assert_twins_agree(kernel, batched, cases)
+
+
+@every_bit_depth
+def test_the_largest_sums_with_every_remainder(bit_depth):
+    """A float that is one bit short errs only where a sum is one below a multiple of 64."""
+    kernel = LumaInterpolation(bit_depth)
+    greatest = next(c for c in kernel.worst_cases() if c["x_frac"] == c["y_frac"] == 2)
+    windows = np.array([greatest["window"]] * 64)[:, :8, :8]
+    windows[:, 0, 0] -= np.arange(64) << min(4, bit_depth - 8)  # both its taps are -1
+    references = [Reference(from_rows(window), 8, 8, bit_depth) for window in windows.tolist()]
+    half = np.full(64, 2)
+    actual = interpolate(as_samples(windows, bit_depth)[:, None], half, half, 8, bit_depth)
+    assert actual.ravel().tolist() == [luma_sample(ref, 3, 3, 2, 2) for ref in references]
 
 
 @pytest.mark.parametrize("kernel_type", KERNELS)
