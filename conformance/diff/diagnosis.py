@@ -10,6 +10,7 @@ from conformance.diff.motion_probe import MotionProbe
 from conformance.diff.residual_probe import Spectrum, error_spectra
 from conformance.diff.theories import Theory, ranked_theories
 from conformance.diff.trials import Columns, trials_of
+from hevc.arrays import Array
 
 _MOTION_MAPS = [f"{name}_l{x}" for name in ("ref_idx", "ref_poc", "mv_x", "mv_y") for x in range(2)]
 _MAP_CAUSES = {
@@ -20,6 +21,7 @@ _MAP_CAUSES = {
 }
 _PREDICTION = {Cause.MOTION, Cause.INTERPOLATION, Cause.WEIGHTING, Cause.INTRA, Cause.PCM}
 _RESIDUAL = {Cause.SCALING, Cause.TRANSFORM}
+_ROUNDING = {Cause.INTERPOLATION, Cause.WEIGHTING}
 _RECONSTRUCTION = {*_PREDICTION, *_RESIDUAL, Cause.RECONSTRUCTION, Cause.PARSING}
 _UPSTREAM = {  # what has gone into each stage
     "prediction": _PREDICTION,
@@ -107,8 +109,8 @@ class Diagnosis:
         if self.stage == "prediction":
             x, y = picture.luma_position(*self.difference[1:4])
             if picture.syntax.blocks.intra_units[y >> 2, x >> 2] >= 0:
-                self._cleared_neighbours = any(picture.given(stage) for stage in BLOCK_STAGES[1:])
-                suspects = {Cause.INTRA} if self._cleared_neighbours else {Cause.INTRA, *_RESIDUAL}
+                has_neighbours = any(picture.given(stage) for stage in BLOCK_STAGES[1:])
+                suspects = {Cause.INTRA} if has_neighbours else {Cause.INTRA, *_RESIDUAL}
         return [f"up to here {' and '.join(cleared[-2:])}"] if cleared else [], suspects
 
     def _measure(self, picture: Comparison, tally: Tally, is_later: bool) -> list[Footprint]:
@@ -138,6 +140,8 @@ class Diagnosis:
         at = self._columns()
         if Cause.MOTION not in self._suspects or not at["inter"][self._origin]:
             return None
+        if 0 in self.picture.given(self.stage) and not at["differs"][at["c_idx"] == 0].any():
+            return None  # wrong motion does not spare luma
         for row in np.unique(at["pu"][at["wrong"] & at["inter"]])[:3].tolist():
             if motion := MotionProbe(self._footprints, row).search():
                 x, y = (self.picture.syntax.prediction_units[axis][row] for axis in "xy")
@@ -197,6 +201,14 @@ class Diagnosis:
             self._scaling_or_transform(verdict, at, winner)
         elif Cause.TRANSFORM in rivals:
             rivals.append(Cause.SCALING)
+        if winner.cause in _ROUNDING and np.median(at["peak"][at["differs"]]) <= 1:
+            verdict.evidence.append("most errors are 1, and interpolation and weighting both round")
+            rivals += _ROUNDING - {winner.cause, *rivals}
+        explained = winner.exposed[at["wrong"]]
+        if len(explained) and explained.mean() < 0.8:
+            verdict.evidence.append("that leaves much unexplained: there may be a second fault")
+            verdict.alternatives = verdict.alternatives or [theory.cause for theory in others[:1]]
+            verdict.confidence = Confidence.POSSIBLE
         if verdict.alternatives:
             verdict.confidence = Confidence.POSSIBLE
         return verdict
@@ -204,7 +216,9 @@ class Diagnosis:
     def _scaling_or_transform(self, verdict: Verdict, at: Columns, theory: Theory) -> None:
         wrong = at["wrong"] & theory.exposed
         large = [spectrum.on_coded for spectrum in self._spectra if not spectrum.is_rounding]
-        if (at["lossless"] | ~at["coded"])[wrong].mean() > 0.1 if wrong.any() else False:
+        # Cross-component prediction passes an error of luma on; without one, the fault is its own.
+        unscaled = at["lossless"] | ~at["coded"] & ~wrong[at["c_idx"] == 0].any()
+        if 10 * unscaled[wrong].sum() > wrong.sum():
             verdict.evidence.append("blocks in which nothing is scaled are wrong too")
         elif 4 * len(large) > len(self._spectra):
             share = float(np.median(large))
@@ -225,7 +239,7 @@ class Diagnosis:
 
 
 def _in_words(theory: Theory, at: Columns) -> str:
-    def tally(chosen: np.ndarray) -> str:
+    def tally(chosen: Array) -> str:
         return f"{(chosen & at['wrong']).sum()} of {(chosen & (at['wrong'] | at['right'])).sum()}"
 
     return (

@@ -34,7 +34,10 @@ def error_spectra(footprint: Footprint, transform_units: Array) -> list[Spectrum
     for block in blocks[chosen][:_BLOCKS_PER_PLANE]:
         size, x, y = 1 << int(block["log2_size"]), block["x"], block["y"]
         error = footprint.error[y : y + size, x : x + size].astype(float)
-        cu = syntax.coding_units[syntax.transform_units["coding_unit"][block["transform_unit"]]]
+        unit = syntax.transform_units[block["transform_unit"]]
+        cu = syntax.coding_units[unit["coding_unit"]]
+        if (0, unit["res_scale_val_cb"], unit["res_scale_val_cr"])[footprint.c_idx]:
+            continue  # it has a share of luma's error
         if cu["cu_transquant_bypass_flag"] or not error.any():
             continue
         is_intra, is_transformed = block["intra_mode"] >= 0, not block["transform_skip_flag"]

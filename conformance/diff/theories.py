@@ -134,10 +134,12 @@ def _weighting(at: Columns) -> dict[str, Array]:
     fractional = at["phases_x"] | at["phases_y"] != 0
     return {
         "explicitly weighted blocks": weighted,
+        "blocks with a weight or offset that is not the default": at["reweighted"],
         "weighted bi-predicted blocks": weighted & bi,
         "weighted uni-predicted blocks": weighted & ~bi,
         "bi-predicted blocks": bi,
         "unweighted bi-predicted blocks": bi & ~weighted,
+        "bi-predicted blocks with a fractional vector": bi & fractional,
         "blocks that default weighting rounds": ~weighted & (bi | fractional),
     }
 

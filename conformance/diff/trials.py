@@ -9,6 +9,8 @@ import numpy as np
 from conformance.diff.footprints import Footprint, reads_outside
 from hevc.arrays import Array
 from hevc.block_maps import look_up
+from hevc.reconstruct.inter import motion_blocks
+from hevc.syntax import PictureSyntax
 
 Columns = dict[str, Array]
 
@@ -62,6 +64,7 @@ def _prediction_tools(footprint: Footprint, at: Columns, first_cell: Array) -> C
         "merged": units["merge_flag"] == 1,
         "bi": (units["ref_idx_l0"] >= 0) & (units["ref_idx_l1"] >= 0),
         "weighted": np.array([bool(h.pred_weight_table) for h in syntax.slices], bool)[slice_index],
+        "reweighted": _is_reweighted(syntax, c_idx),
         "padded": reads_outside(units, size),
     }
     for axis, factor in zip("xy", picture.subsampling(c_idx), strict=True):
@@ -76,6 +79,17 @@ def _prediction_tools(footprint: Footprint, at: Columns, first_cell: Array) -> C
         "slice": look_up(syntax.coding_units["slice"], at["cu"], -1),
         **{name: look_up(values, at["pu"], 0) for name, values in of_units.items()},
     }
+
+
+def _is_reweighted(syntax: PictureSyntax, c_idx: int) -> Array:
+    """Which prediction units have a weight or an offset that differs from the default."""
+    if (weights := motion_blocks(syntax, c_idx > 0).weights) is None:
+        return np.zeros(len(syntax.prediction_units), bool)
+    plane, units = max(c_idx - 1, 0), syntax.prediction_units
+    differs = (weights.weight[..., plane] != 1 << weights.log2_denom) | (
+        weights.offset[..., plane] != 0
+    )
+    return np.asarray(differs[0] | differs[1] & (units["ref_idx_l1"] >= 0))
 
 
 def _residual_tools(footprint: Footprint, at: Columns) -> Columns:
