@@ -29,8 +29,8 @@ class Anr(Model):
         atoms = weights.take("atoms", None, len(filters))
         details = weights.take("details", len(atoms), PATCH * scale, PATCH * scale)
         self._window = filters.shape[-1]
-        self._filters = filters.reshape(len(filters), -1).T.copy()
-        self._anchors = atoms.T.copy()
+        self._filters = filters.reshape(len(filters), -1).T.astype(np.float64, "C")
+        self._anchors = _directions(atoms.astype(np.float64)).T.copy()
         self._maps = anchored_maps(atoms, details.reshape(len(atoms), -1))
         self._maps /= PATCH**2  # that many patches cover each pixel
         super().__init__("anr", scale, max(self._window // 2 + PATCH // 2, 2))
@@ -40,13 +40,22 @@ class Anr(Model):
         result = enlarge(plane, scale)
         for rows, columns in tiles(plane.shape, _TILE):
             tile = with_context(plane, rows, columns, self._window // 2 + PATCH // 2, "mirror")
-            patches = windows(tile, self._window)
-            features = patches.reshape(self._window**2, -1).T @ self._filters
-            details = self._regress(features, nearest_atoms(features, self._anchors))
+            patches = windows(tile.astype(np.float64), self._window)
+            details = self._regress(*self._describe(patches))
             cells = details.reshape(*patches.shape[2:], PATCH, scale, PATCH, scale)
             down = slice(rows.start * scale, rows.stop * scale)
             result[down, columns.start * scale : columns.stop * scale] += _overlap(cells)
         return result
+
+    def _describe(self, patches: NDArray[np.float64]) -> tuple[Array, NDArray[np.intp]]:
+        """Each patch's features and anchor."""
+        height, width = patches.shape[2:]
+        features, anchors = [], []
+        for rows in spans(height, 1 + 8 * _CHUNK // width):
+            exact = patches[:, :, rows].reshape(self._window**2, -1).T @ self._filters
+            features.append(exact.astype(np.float32))
+            anchors.append(nearest_atoms(_directions(exact), self._anchors))
+        return np.concatenate(features), np.concatenate(anchors)
 
     def _regress(self, features: Array, anchors: NDArray[np.intp]) -> Array:
         """Each patch's features times its anchor's map."""
@@ -66,6 +75,16 @@ class Anr(Model):
         places = np.empty_like(order)
         places[order] = np.arange(len(order))
         return details.take(places, axis=0)
+
+
+def _directions(vectors: NDArray[np.float64]) -> Array:
+    """Rows scaled to length 4000 and rounded.
+
+    Their products stay below 2^24, so float32 adds them exactly in any order. Otherwise a close
+    call between two anchors would depend on where in a crop the patch lies.
+    """
+    lengths = np.sqrt(np.einsum("vf,vf->v", vectors, vectors))
+    return np.asarray(np.rint(vectors * (4000 / (lengths[:, None] + 1e-30))), np.float32)
 
 
 def nearest_atoms(features: Array, atom_columns: Array) -> NDArray[np.intp]:
