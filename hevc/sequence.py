@@ -20,18 +20,19 @@ def read_coded_pictures(
     limits: Limits | None = None,
     trace: Trace | None = None,
     watch: Callable[[CodedUnit | CodedPicture], None] | None = None,
+    repeats: bool = False,
 ) -> Iterator[CodedPicture | Problem]:
     """Yield the pictures to decode, in decoding order, and the problems that belong to none.
 
     `watch` sees each NAL unit before it is read, and each picture, even one that is then skipped.
+    With `repeats`, a violation is reported each time that it occurs.
     """
     events: deque[CodedPicture | Problem] = deque()
     violations: set[str] = set()
-    puzzling: list[CodedPicture] = []  # at most one, which waits for the picture after it
 
     def report(problem: Problem) -> None:
         # Parameter sets are repeated, and their flaws with them: once is enough.
-        if problem.severity is Severity.VIOLATION:
+        if problem.severity is Severity.VIOLATION and not repeats:
             if problem.message in violations:
                 return
             if len(violations) < _REMEMBERED_VIOLATIONS:
@@ -43,15 +44,7 @@ def read_coded_pictures(
         for picture in pictures:
             if watch:
                 watch(picture)
-            admit_puzzling(following=picture)
-            if buffer.is_puzzling(picture):
-                puzzling.append(picture)
-            elif buffer.admit(picture):
-                events.append(picture)
-
-    def admit_puzzling(following: CodedPicture | None) -> None:
-        if puzzling and buffer.admit(picture := puzzling.pop(), following):
-            events.append(picture)
+            events.extend(buffer.push(picture))
 
     def drain() -> Iterator[CodedPicture | Problem]:
         while events:
@@ -69,7 +62,7 @@ def read_coded_pictures(
     except HevcError as error:
         failure = error
     admit(assembler.finish())
-    admit_puzzling(following=None)
+    events.extend(buffer.admit(is_final=True))
     yield from drain()
     if failure:
         raise failure
