@@ -17,6 +17,7 @@ two equal. If a sub-clause has no row, look at its parent.
 `python docs/generate_clauses.py` writes this page from docstrings that open with a clause number.
 """
 _CHAPTERS = {
+    "5": "Conventions",
     "6": "Scanning and availability",
     "7": "Syntax and semantics",
     "8": "Decoding process",

@@ -66,5 +66,4 @@ def _title(text: str) -> str:
     if not re.match(r' ["\dA-Zk]', text):
         return ""
     sentence = re.split(rf":|(?<!\.)\.(?: |$)|,? and {_NUMBER}", text.strip())[0]
-    # Only the titles of syntax structures have commas of their own.
-    return sentence if sentence.endswith("syntax") else sentence.partition(",")[0]
+    return re.split(r",(?! \w+ and )", sentence)[0]  # but keep "Profile, tier and level"

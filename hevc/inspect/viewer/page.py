@@ -35,7 +35,7 @@ class PageWriter:
         self._file = file
         self._name = name.encode(errors="replace").decode()  # a file's name can be any bytes
         self._sequence = 0
-        style = _asset("style.css")
+        style = _asset("style.css") + _asset("inspector.css")
         # The policy lets the browser run our own scripts and nothing else, and load nothing.
         policy = (
             f"default-src 'none'; img-src data:; style-src {_digest(style)}; "

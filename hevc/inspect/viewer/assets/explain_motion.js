@@ -86,6 +86,7 @@ function explainMerge(layer, pu, candidates) {
     ),
     heading("Merge candidates"),
     candidateTable(layer, pu, candidates),
+    leftOutNeighbours(layer, pu, candidates),
   ];
 }
 
@@ -104,6 +105,7 @@ function explainCodedVector(layer, pu, vector, allCandidates) {
       span("sum", sum, wraps && " modulo 65536"),
     ),
     candidateTable(layer, pu, candidates),
+    leftOutNeighbours(layer, pu, candidates),
   ];
 }
 
@@ -124,12 +126,12 @@ function leftOutNeighbours(layer, pu, candidates) {
 function resultingVector(pu, vector) {
   const [dx, dy] = [vector.x / 4, vector.y / 4];
   const target = [pu.x + pu.width / 2 + dx, pu.y + pu.height / 2 + dy];
-  const reference = pictureLink("reference block", pu[`ref_picture_l${vector.list}`], ...target);
+  const reference = pictureLink("reference", pu[`ref_picture_l${vector.list}`], ...target);
   return element(
     "div",
     { className: "result" },
     element("b", {}, vectorText(vector)),
-    span("faint", ` · ${pair(dx, dy)} luma samples · `),
+    span("faint", ` · ${pair(dx, dy)} samples · `),
     reference,
   );
 }
@@ -156,7 +158,6 @@ function predictionUnitSection(layer, pu) {
     pu.merge_flag
       ? explainMerge(layer, pu, candidates)
       : vectorsOf(pu).map((vector) => explainCodedVector(layer, pu, vector, candidates)),
-    leftOutNeighbours(layer, pu, candidates),
     pu.merge_flag
       ? cite("merge_candidates")
       : cite("motion_vector_predictors", "MotionPredictor.derive"),

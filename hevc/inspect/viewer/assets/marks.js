@@ -5,10 +5,11 @@ function markLostBlocks(pen, layer) {
   const { width, height, card } = layer.picture;
   const size = card.format.ctb_size;
   const decoded = new Set(layer.ctus.columns.address);
-  pen.stroke(COLOURS.damage, 1, () => {
+  pen.stroke(COLOURS.damage, 2, () => {
     for (let y = 0, address = 0; y < height; y += size) {
       for (let x = 0; x < width; x += size, address++) {
         if (decoded.has(address)) continue;
+        pen.shade("#50000070", x, y, size, size);
         pen.line(x, y, x + size, y + size);
         pen.line(x + size, y, x, y + size);
       }

@@ -68,10 +68,18 @@ function whyUnavailable(layer, pu, { x, y, unit }) {
 // 8.5.3.2.3: the earlier neighbours that each is compared with.
 const COMPARED_WITH = { A1: [], B1: ["A1"], B0: ["B1"], A0: ["A1"], B2: ["A1", "B1"] };
 
+/** 8.5.3.2.7: the left side and the top each offer their first vector into the target picture. */
+function whyNoPredictor({ name, unit }, predictors) {
+  const target = predictors[0].vectors[0].poc;
+  if (vectorsOf(unit).every(({ poc }) => poc !== target)) return "uses another picture";
+  const earlier = predictors.find(({ source }) => source[0] === name[0]);
+  return earlier ? `${earlier.source} comes first` : "the top offers the same vector as the left";
+}
+
 /** Why a neighbour is not among the candidates. */
 function whyLeftOut(layer, pu, neighbour, neighbours, candidates) {
   if (!neighbour.available) return whyUnavailable(layer, pu, neighbour);
-  if (!pu.merge_flag) return "not needed, unsuitable or a duplicate";
+  if (!pu.merge_flag) return whyNoPredictor(neighbour, candidates);
   const twin = neighbours.find(
     ({ name, available, unit }) =>
       available &&

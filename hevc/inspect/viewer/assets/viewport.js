@@ -55,7 +55,7 @@ function showReadout(picture) {
   if (!position) {
     byId("readout").replaceChildren(
       paragraph(
-        "Click a block to explain it. Drag to pan; the wheel, + and − zoom; 0 fits. ← → change the picture, Shift and an arrow the block.",
+        "Click a block to explain it. Drag to pan, scroll to zoom. ← → change the picture.",
       ),
     );
     return;

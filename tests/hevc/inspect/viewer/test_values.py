@@ -106,7 +106,12 @@ def test_every_vector_is_hms_and_follows_from_its_stated_origin(viewer, name):
             for i, column in enumerate(("mv_x", "mv_y", "ref_poc")):
                 assert crc(maps[:, :, x, i]) == record[f"{column}_l{x}"]
     assert seen >= {"A0", "A1", "B0", "B1", "B2", "Col", "combined", "zero", "scaled", "sum"}
-    assert seen >= {"outside the picture", "not decoded yet", "same motion as A1"}
+    assert seen >= {
+        "outside the picture",
+        "not decoded yet",
+        "same motion as A1",
+        "uses another picture",
+    }
 
 
 def check_origins(unit, syntax, motion):
@@ -162,6 +167,10 @@ def check_left_out(text, unit, syntax):
             assert maps.layout.z_scan[block] > maps.layout.z_scan[top + 1 >> 2, left + 1 >> 2] or (
                 maps.coding_units[block] == unit["coding_unit"]
             )
+        elif reason == "uses another picture" and unit["ref_idx_l1"] < 0:
+            theirs = syntax.prediction_units[maps.prediction_units[block]]
+            pocs = [theirs[f"ref_poc_l{x}"] for x in "01" if theirs[f"ref_idx_l{x}"] >= 0]
+            assert unit["ref_poc_l0"] not in pocs
         elif reason.startswith("same motion"):
             twins = maps.prediction_units[block], maps.prediction_units[blocks[reason[-2:]]]
             assert motion[twins[0]] == motion[twins[1]]
