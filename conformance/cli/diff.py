@@ -5,7 +5,7 @@ import json
 import shutil
 import sys
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 from conformance.diff.search import diff
@@ -50,7 +50,9 @@ def _seekable(name: str, stack: ExitStack) -> Path:
     if name != "-" and not Path(name).is_fifo():
         return Path(name)
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "piped"
-    source = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
-    with copy.open("wb") as file:
+    with (
+        nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as source,
+        copy.open("wb") as file,
+    ):
         shutil.copyfileobj(source, file)
     return copy

@@ -104,7 +104,7 @@ class Comparison:
         return rows[1::2, 1::2].repeat(2, axis=0).repeat(2, axis=1)
 
     def first_difference(self) -> Difference | None:
-        """The first in decoding order: block by block up to reconstruction, then filter by filter."""
+        """In decoding order: block by block up to reconstruction, then filter by filter."""
         passes = (
             lambda: [*self._in_maps(BLOCK_MAPS), *self._in_stages(BLOCK_STAGES)],
             lambda: list(self._in_maps(STRENGTH_MAPS)),

@@ -224,7 +224,8 @@ class Diagnosis:
             share = float(np.median(large))
             verdict.evidence.append(
                 f"taken back to coefficients, the error lies {max(share, 0):.0%} at those that are "
-                f"coded (median of {len(large)} blocks); a wrong QP, factor or level gives nearly 100%"
+                f"coded (median of {len(large)} blocks); "
+                "a wrong QP, factor or level gives nearly 100%"
             )
             verdict.cause = Cause.SCALING if share > 0.75 else Cause.TRANSFORM
             if 0.5 < share < 0.85:
@@ -233,7 +234,7 @@ class Diagnosis:
             verdict.evidence.append(
                 "the errors are of the size of rounding, which scaling and the transform both do"
                 if self._spectra
-                else "the wrong blocks have too many coefficients to tell scaling from the transform"
+                else "the wrong blocks are too full to tell scaling from the transform"
             )
             verdict.alternatives.append(Cause.SCALING)
 

@@ -32,7 +32,7 @@ class Dumps:
         self.description = "per-stage dumps"
         self.notes: list[str] = []
         self._files: dict[int, list[tuple[str | None, Path]]] = defaultdict(list)
-        self._names: dict[str, int] = defaultdict(int)  # of how many pictures each was given
+        self._names: set[str] = set()
         self._compared: set[int] = set()
         self._wrong_poc: str | None = None
         ignored = []
@@ -76,11 +76,11 @@ class Dumps:
         given = {
             name for part in picture for name in (*part.their_maps, *(s for s, _ in part.theirs))
         }
-        for name in given:
-            self._names[name] += 1
+        self._names |= given
         if given:
             self._compared.add(syntax.index)
-        self.description = f"dumps of {', '.join(n for n in (*MAP_NAMES, *STAGES) if n in self._names) or 'nothing'}"
+        names = [name for name in (*MAP_NAMES, *STAGES) if name in self._names]
+        self.description = f"dumps of {', '.join(names) or 'nothing'}"
         return bool(given)
 
     def mismatches(self, pictures: int) -> list[str]:

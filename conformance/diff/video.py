@@ -138,11 +138,11 @@ class Video:
             first = self._name(min(self._missing))
             found.append(f"frames that they lack: {len(set(self._missing))}; the first is {first}")
         order = sorted(self._found.items())
-        if turned := [later for earlier, later in pairwise(order) if later[1] < earlier[1]]:
-            number, frame = turned[0]
-            found.append(f"their order is wrong: {self._name(number)} is their frame {frame}")
-        elif not self._missing and (moved := [pair for pair in order if pair[0] != pair[1]]):
-            found.append(f"{self._name(moved[0][0])} is their frame {moved[0][1]}")
+        moved = [f"{self._name(n)} is their frame {frame}" for n, frame in order if n != frame]
+        if any(later[1] < earlier[1] for earlier, later in pairwise(order)):
+            found.append(f"their order is wrong: {moved[0]}")
+        elif not self._missing:
+            found += moved[:1]
         if self._stray_bits is not None:
             found.append(
                 f"in picture {self._stray_bits} the bits below the stream's depth are not 0: "

@@ -71,7 +71,7 @@ def within(
     why: str = "",
     derived: tuple[str, int] | None = None,
 ) -> Iterator[Problem]:
-    """A violation, unless `element` is `legal`; or else the named value that is `derived` from it."""
+    """A violation, unless `element`, or the named value `derived` from it, is `legal`."""
     name, value = derived or (element, getattr(structure, element, 0))
     place = structure.nal_unit, structure.bit_offsets.get(element)
     return in_range(name, value, legal, clause, place, why)

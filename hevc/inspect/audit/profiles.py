@@ -15,7 +15,10 @@ from hevc.inspect.audit.findings import in_range, violation, within
 from hevc.syntax import PictureSyntax
 
 _RANGE_EXTENSIONS, _HIGH_THROUGHPUT = 4, 5
-_MIN_TILE_WIDTH, _MIN_TILE_HEIGHT = 256, 64
+_TILE_SIDES = (  # and the least of each
+    ("ColumnWidthInLumaSamples", "num_tile_columns_minus1", 256),
+    ("RowHeightInLumaSamples", "num_tile_rows_minus1", 64),
+)
 
 _EXTENDED_PRECISION = "extended_precision_processing_flag"
 _BYPASS_ALIGNMENT = "cabac_bypass_alignment_enabled_flag"
@@ -144,10 +147,9 @@ def check_pps(pps: Pps, sps: Sps) -> Iterator[Problem]:
             pps, "entropy_coding_sync_enabled_flag", (0, 0), clause, f"with tiles {why}"
         )
     layout = layout_of(sps, pps)
-    for name, element, boundaries, least in (
-        ("ColumnWidthInLumaSamples", "num_tile_columns_minus1", layout.column_boundaries, _MIN_TILE_WIDTH),
-        ("RowHeightInLumaSamples", "num_tile_rows_minus1", layout.row_boundaries, _MIN_TILE_HEIGHT),
-    ):  # fmt: skip
+    for (name, element, least), boundaries in zip(
+        _TILE_SIDES, (layout.column_boundaries, layout.row_boundaries), strict=True
+    ):
         smallest = min(end - start for start, end in pairwise(boundaries)) << sps.ctb_log2_size_y
         legal = (least, max(least, boundaries[-1] << sps.ctb_log2_size_y))
         yield from within(pps, element, legal, clause, why, (name, smallest))

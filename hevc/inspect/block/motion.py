@@ -155,7 +155,7 @@ class _Unit:
         return "the other half of the coding unit"
 
     def _collocated(self, field: MotionField, vector: Record) -> Record:
-        """8.5.3.2.9 Derivation process for collocated motion vectors: which one `vector` is from."""
+        """8.5.3.2.9 Derivation process for collocated motion vectors: the source of `vector`."""
         sps, (x, y, width, height) = self.syntax.sps, self.block
         right, below, log2_ctb = x + width, y + height, sps.ctb_log2_size_y
         places = {"centre": (x + width // 2, y + height // 2)}

@@ -107,7 +107,8 @@ def _inter(block: Record, full: bool) -> Iterator[str]:
         if vector["mvd"] is None:
             total = f"merged, so no difference is coded: {total}"
         else:
-            total = f"predictor {_pair(vector['predictor'])} + difference {_pair(vector['mvd'])} = {total}"
+            predictor, mvd = _pair(vector["predictor"]), _pair(vector["mvd"])
+            total = f"predictor {predictor} + difference {mvd} = {total}"
         yield f"L{vector['list']} {total} [8.5.3.2.1]"
         picture = f"picture {vector['ref_picture']}" if vector["ref_picture"] >= 0 else "missing"
         kind = ", long-term" * vector["long_term"]

@@ -33,9 +33,8 @@ def main(streams):
                         said = f"{verdict.cause} ({verdict.confidence})"
                         print(stream.stem, name, source, said, is_listed, file=sys.stderr)
     for (source, row), count in sorted(counts.items()):
-        print(
-            f"{source:6}{row:20}{count['named']:4} named {count['listed']:4} listed of {count['cases']}"
-        )
+        named, listed, cases = (count[key] for key in ("named", "listed", "cases"))
+        print(f"{source:6}{row:20}{named:4} named {listed:4} listed of {cases}")
 
 
 if __name__ == "__main__":
