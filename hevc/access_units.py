@@ -51,9 +51,9 @@ class PictureAssembler:
             self.parameter_sets.note_loss(nal_unit_type, error.problem)
             self._held.append(error.problem)
             is_slice = nal_unit_type < _FIRST_NON_VCL_TYPE
-            self._skipped_slice |= is_slice
             # Problems come in stream order, so that a strict run gets each picture before them.
-            in_mid_picture = is_slice and unit.data[2:3] < b"\x80"
+            in_mid_picture = is_slice and unit.data[2:3] < b"\x80" and not self._skipped_slice
+            self._skipped_slice |= is_slice
             if not self._picture or in_mid_picture or len(self._held) > _MAX_HELD_PROBLEMS:
                 self._report_held()
 
@@ -154,8 +154,8 @@ class PictureAssembler:
 
     def _slice_segment(self, nal: NalUnit, unit: CodedUnit) -> Iterator[CodedPicture]:
         read = HeaderReader(nal, self._report, self._trace)
-        if self._picture and _is_repeat(self._picture, nal):
-            message = "a slice segment is repeated"
+        if self._picture and not self._refusal and _is_repeat(self._picture, nal):
+            read, message = read.into(Structure(), "7.4.2.4.5"), "a slice segment is repeated"
             self._report(read.problem(message, "slice_segment_address", Severity.VIOLATION))
             return
         previous, self._previous_header = self._previous_header, None

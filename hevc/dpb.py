@@ -6,8 +6,9 @@ decoder, or FAST with its enlarged pictures) follows them.
 """
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
 
 from hevc.coded_picture import CodedPicture, Reference
@@ -20,10 +21,12 @@ from hevc.derive.reference_lists import (
 )
 from hevc.errors import HevcError, Problem, Report, Severity, out_of_range
 from hevc.headers.sps import Sps
+from hevc.headers.sub_layer_ordering import MAX_DPB_SIZE
 
 T = TypeVar("T")
 _POC_LIMIT = 2**31
 _REMEMBERED_POCS = 1024
+_LOOKAHEAD = 32  # pictures: enough to see the end of a hierarchical group
 
 
 @dataclass(slots=True)
@@ -36,6 +39,12 @@ class _Waiting:
 
 
 class DecodedPictureBuffer:
+    """A picture that does not fit may be damaged itself, or may follow a loss.
+
+    If the sequence resumes after it, it is a stray: it is decoded, but evicts nothing. Otherwise
+    it is believed, and if need be starts a sequence.
+    """
+
     def __init__(self, report: Report) -> None:
         self.pictures = 0  # how many have been admitted
         self.saw_damage = False  # since the last IRAP picture
@@ -43,37 +52,55 @@ class DecodedPictureBuffer:
         self._references: list[Reference] = []
         self._waiting: list[_Waiting] = []
         self._sps: Sps | None = None
+        self._queue: deque[CodedPicture] = deque()
         self._pocs: deque[int] = deque(maxlen=_REMEMBERED_POCS)  # of this sequence
+        self._ambiguous: set[int] = set()  # references that may be those of an earlier sequence
         self._previous_tid0_poc = self._highest_poc = self._irap_poc = 0
         self._last_output_poc = -_POC_LIMIT
         self._skip_rasl = True
         self._noticed_rasl = False
 
-    def is_puzzling(self, picture: CodedPicture) -> bool:
-        """Whether `admit` must see the next picture, to tell what kind of damage this one shows."""
-        if not self._sps or picture.nal.is_irap or picture.follows_end_of_sequence:
-            return False
-        return not self._is_skipped(picture) and not self._fits(picture)
+    def push(self, picture: CodedPicture) -> Iterator[CodedPicture]:
+        """Take the next picture, and yield those to decode. Only damage delays any."""
+        self._queue.append(picture)
+        return self.admit(is_final=False)
 
-    def admit(self, picture: CodedPicture, following: CodedPicture | None = None) -> bool:
-        """8.1.3 Decoding process for a coded picture, up to its slice data. False: skip it.
+    def admit(self, is_final: bool) -> Iterator[CodedPicture]:
+        """Yield the queued pictures whose place is clear; with `is_final`, all of them."""
+        while self._queue:
+            picture, resumption = self._queue[0], None
+            if self._is_skipped(picture):
+                self._notice_rasl(self._queue.popleft())
+                continue
+            if self._sps and not (_is_boundary(picture) or self._fits(picture)):
+                for later in islice(self._queue, 1, None):
+                    resumption = later if self._fits(later) else None
+                    if resumption or _is_boundary(later):
+                        break
+                else:
+                    if not is_final and len(self._queue) <= _LOOKAHEAD:
+                        return
+            self._admit(self._queue.popleft(), resumption)
+            yield picture
 
-        `following` is the picture after a puzzling one.
-        """
-        if self._is_skipped(picture):
-            self._notice_rasl(picture)
+    def _is_skipped(self, picture: CodedPicture) -> bool:
+        """A picture that is not earlier than its IRAP picture is no RASL picture, but damaged."""
+        if not (picture.nal.is_rasl and self._skip_rasl):
             return False
+        return not self._sps or self._poc_of(picture) < self._irap_poc
+
+    def _admit(self, picture: CodedPicture, resumption: CodedPicture | None) -> None:
+        """8.1.3 Decoding process for a coded picture, up to its slice data."""
         picture.index, picture.poc = self.pictures, self._poc_of(picture)
         picture.is_output = any(segment.header.pic_output_flag for segment in picture.segments)
-        if following and self._fits(following) and self._has_active_layout(picture):
-            self._admit_stray(picture, self._poc_of(following))
+        if resumption and self._has_active_layout(picture):
+            self._admit_stray(picture, self._poc_of(resumption))
         else:
             self._admit_in_sequence(picture)
         picture.retained = frozenset(reference.picture for reference in self._references)
         has_error = any(problem.severity is Severity.ERROR for problem in picture.problems)
         self.saw_damage = has_error or (self.saw_damage and not picture.nal.is_irap)
         self.pictures += 1
-        return True
 
     def _admit_in_sequence(self, picture: CodedPicture) -> None:
         nal = picture.nal
@@ -90,30 +117,33 @@ class DecodedPictureBuffer:
         self._sps, self._highest_poc = picture.sps, max(self._highest_poc, picture.poc)
         self._pocs.append(picture.poc)
         self._references = self._mark_references(picture).kept
-        self._bump(picture)
-        self._references.append(Reference(picture.poc, False, picture.index))
+        if not self._ambiguous.isdisjoint(picture.references):
+            message = "a reference picture may be that of an earlier sequence"
+            _blame(picture, message, "short_term_ref_pic_set_sps_flag", "8.3.2")
+        self._store(picture)
 
-    def _admit_stray(self, picture: CodedPicture, following_poc: int) -> None:
-        """Decode a picture that is at odds with both its neighbours, and let it disturb neither."""
+    def _admit_stray(self, picture: CodedPicture, resumption_poc: int) -> None:
         self._mark_references(picture)
-        if picture.poc in self._pocs:
-            message = f"an earlier picture has POC {picture.poc} too"
+        if not self._is_free(picture.poc):
+            message = f"POC {picture.poc} is taken, or out of range"
             _blame(picture, message, "slice_pic_order_cnt_lsb", "8.3.1")
-        elif self._last_output_poc < picture.poc < max(self._highest_poc, following_poc):
-            self._bump(picture)
+            # The same is seen where an IDR picture was lost, and the sequence only seems to resume.
+            self._ambiguous = {reference.picture for reference in self._references}
+        elif self._last_output_poc < picture.poc < max(self._highest_poc, resumption_poc):
+            self._store(picture)
             return
         if picture.is_output:
             picture.outputs = (picture.index,)
 
+    def _store(self, picture: CodedPicture) -> None:
+        """C.5.2.3 Additional bumping. Only a stray can hold the picture's POC, and it gives way."""
+        self._bump(picture)
+        others = [reference for reference in self._references if reference.poc != picture.poc]
+        self._references = [*others[-MAX_DPB_SIZE:], Reference(picture.poc, False, picture.index)]
+
     def _poc_of(self, picture: CodedPicture) -> int:
         lsb, bits = picture.header.slice_pic_order_cnt_lsb, picture.sps.log2_max_pic_order_cnt_lsb
         return picture_order_count(lsb, bits, self._previous_tid0_poc)
-
-    def _is_skipped(self, picture: CodedPicture) -> bool:
-        """A picture that is not earlier than its IRAP picture is no RASL picture, but damaged."""
-        if not (picture.nal.is_rasl and self._skip_rasl):
-            return False
-        return not self._sps or self._poc_of(picture) < self._irap_poc
 
     def _has_active_layout(self, picture: CodedPicture) -> bool:
         return self._sps is not None and picture.sps.sample_layout == self._sps.sample_layout
@@ -127,21 +157,20 @@ class DecodedPictureBuffer:
 
     def _fits(self, picture: CodedPicture) -> bool:
         """Whether `picture` could come next in this sequence."""
-        return (
-            not (picture.nal.is_irap or picture.follows_end_of_sequence)
-            and self._has_active_layout(picture)
-            and self._is_free(self._poc_of(picture))
-            and not self._lacks_references(picture)
-        )
+        if picture.follows_end_of_sequence or not self._has_active_layout(picture):
+            return False
+        poc = self._poc_of(picture)
+        if not picture.nal.is_irap:
+            return self._is_free(poc) and not self._lacks_references(picture)
+        # A CRA picture that cannot continue the sequence is where two streams were joined.
+        is_same = self._sps is not None and picture.sps.decodes_like(self._sps)
+        return picture.nal.is_cra and is_same and self._highest_poc < poc < _POC_LIMIT
 
     def _starts_sequence(self, picture: CodedPicture) -> bool:
-        nal, poc = picture.nal, picture.poc
+        if picture.nal.is_irap:
+            return not self._fits(picture)
+        poc = picture.poc
         starts = picture.follows_end_of_sequence or not self._has_active_layout(picture)
-        if nal.is_irap:
-            # A CRA picture that cannot continue the sequence is where two streams were joined.
-            is_same = self._sps is not None and picture.sps.decodes_like(self._sps)
-            goes_on = nal.is_cra and is_same and self._highest_poc < poc < _POC_LIMIT
-            return starts or not goes_on
         goes_back = poc < self._last_output_poc and self._lacks_references(picture)
         if starts := starts or goes_back or not self._is_free(poc):
             message = "the IRAP picture that should begin this sequence is missing"
@@ -228,6 +257,10 @@ class DecodedPictureBuffer:
             self._noticed_rasl = True
             message = "RASL pictures are skipped where decoding starts at their IRAP picture"
             self._report(Problem(message, Severity.NOTICE, "8.1.3", nal_unit=picture.nal.index))
+
+
+def _is_boundary(picture: CodedPicture) -> bool:
+    return picture.nal.is_irap or picture.follows_end_of_sequence
 
 
 def _blame(picture: CodedPicture, message: str, element: str, clause: str = "7.4.2.4.2") -> None:

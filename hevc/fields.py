@@ -44,17 +44,23 @@ def pic_struct(coded: CodedPicture) -> int:
 def frames(pictures: Iterable[Picture]) -> Iterator[Frame]:
     """Weave the fields among `pictures` in pairs. A field without a partner fills both parities."""
     held: Picture | None = None
+    after_a_loss: tuple[int, int] | None = None  # POC and pic_struct of the next second field
     try:
         for picture in pictures:
             if held and _are_a_pair(held, picture):
                 yield _weave(held, picture)
+                after_a_loss = 3 * picture.poc - 2 * held.poc, pic_struct(picture.syntax.coded)
                 held = None
                 continue
             if held:
                 yield _weave(held, held)
-            held = picture if pic_struct(picture.syntax.coded) in _PARITIES else None
-            if not held:
+            held, structure = None, pic_struct(picture.syntax.coded)
+            if structure not in _PARITIES:
                 yield Frame(picture.planes, picture.format)
+            elif (picture.poc, structure) == after_a_loss:  # pairing it would shift all later pairs
+                yield _weave(picture, picture)
+            else:
+                held = picture
     except HevcError:
         if held:
             yield _weave(held, held)

@@ -164,7 +164,7 @@ def check_against_sps(pps: Pps, sps: Sps) -> None:
         ("cross_component_prediction_enabled_flag", 0, int(sps.chroma_array_type == 3)),
         ("diff_cu_chroma_qp_offset_depth", 0, cb_depths),
         ("log2_sao_offset_scale_luma", 0, max(0, sps.bit_depth_y - 10)),
-        ("log2_sao_offset_scale_chroma", 0, max(0, sps.bit_depth_c - 10)),
+        ("log2_sao_offset_scale_chroma", 0, max(0, sps.bit_depth_chroma_minus8 - 2)),
     )
     for element, low, high in ranges:
         if problem := pps.range_problem(element, low, high, CLAUSE):
