@@ -1,0 +1,176 @@
+"""Seeded mutations of the committed vectors. For more cases than the test suite runs:
+
+python -m tests.hevc.streams.fuzz --cases 20000
+"""
+
+import argparse
+import functools
+import random
+import signal
+import sys
+import time
+import traceback
+import warnings
+from collections import Counter
+
+import hevc
+from hevc.bitstream.nal import NalType
+from hevc.fields import frames
+from tests.media import VECTORS
+from tests.writers.edit import access_units, flip, is_slice, join, type_of, with_type
+
+CPU_SECONDS = 20
+MEMORY_BYTES = 4 << 30
+_SEED_BYTES = 2500  # about how much of each vector is used
+
+
+@functools.cache
+def seeds():
+    """The parameter sets and the first pictures of each vector, as lists of NAL units.
+
+    Large pictures are slow and teach no more than small ones: their vectors are drawn less often.
+    """
+    result, weights = [], []
+    for path in sorted(VECTORS.glob("*.hevc")):
+        units, size = [], 0
+        for count, picture in enumerate(access_units(path.read_bytes())[:6]):
+            if count > 1 and size + sum(map(len, picture)) > _SEED_BYTES:
+                break
+            units += picture
+            size += sum(map(len, picture))
+        result.append(units)
+        weights.append(1 / max(size, _SEED_BYTES) ** 2)
+    return result, weights
+
+
+def _is_parameter_set(unit):
+    return type_of(unit) in (NalType.SPS_NUT, NalType.PPS_NUT)
+
+
+def _pick(rng, units, wanted=bool):
+    return rng.choice([i for i, unit in enumerate(units) if wanted(unit)] or [0])
+
+
+def flip_anywhere(rng, units):
+    i = _pick(rng, units)
+    units[i] = flip(units[i], rng.randrange(8 * len(units[i])))
+
+
+def flip_in_parameter_set(rng, units):
+    i = _pick(rng, units, _is_parameter_set)
+    profile = 15 * 8 if type_of(units[i]) == NalType.SPS_NUT else 16
+    units[i] = flip(units[i], rng.randrange(min(profile, 8 * len(units[i]) - 1), 8 * len(units[i])))
+
+
+def repeat_parameter_set_damaged(rng, units):
+    copy = [units[_pick(rng, units, _is_parameter_set)]]
+    flip_in_parameter_set(rng, copy)
+    units.insert(_pick(rng, units, is_slice), copy[0])
+
+
+def flip_in_slice_header(rng, units):
+    i = _pick(rng, units, is_slice)
+    units[i] = flip(units[i], rng.randrange(min(64, 8 * len(units[i]))))
+
+
+def retype(rng, units):
+    i = _pick(rng, units)
+    units[i] = with_type(units[i], rng.choice(list(NalType)))
+
+
+def overwrite(rng, units):
+    i, count = _pick(rng, units), rng.randint(1, 12)
+    at = rng.randrange(len(units[i]))
+    junk = rng.choice((bytes(count), b"\xff" * count, rng.randbytes(count)))
+    units[i] = units[i][:at] + junk + units[i][at + count :]
+
+
+def truncate(rng, units):
+    i = _pick(rng, units)
+    units[i] = units[i][: rng.randint(1, len(units[i]))]
+    if rng.random() < 0.3:
+        del units[i + 1 :]
+
+
+def drop(rng, units):
+    i, count = _pick(rng, units), rng.choice((1, 1, 2, 5))
+    units[:] = units[:i] + units[i + count :] or units
+
+
+def double(rng, units):
+    i = _pick(rng, units)
+    units.insert(rng.choice((i, _pick(rng, units))), units[i])
+
+
+def swap(rng, units):
+    i = _pick(rng, units, is_slice)
+    j = rng.choice((i - 1, _pick(rng, units)))
+    units[i], units[j] = units[j], units[i]
+
+
+def splice(rng, units):
+    other = rng.choices(*seeds())[0]
+    start = rng.choice((0, _pick(rng, other)))
+    at = _pick(rng, units)
+    units[at : rng.choice((at, len(units)))] = other[start : start + rng.choice((1, 3, 8))]
+
+
+MUTATIONS = [flip_in_parameter_set, flip_in_slice_header] * 3 + [repeat_parameter_set_damaged] * 2
+MUTATIONS += [flip_anywhere, retype, overwrite, truncate, drop, double, swap, splice]
+
+
+def mutated(case):
+    rng = random.Random(case)
+    units = list(rng.choices(*seeds())[0])
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        rng.choice(MUTATIONS)(rng, units)
+    return join(units)
+
+
+def run_case(case):
+    """Returns how the case ended. Any exception is a fault, and so is any warning."""
+    problems = []
+    with warnings.catch_warnings(action="error"):
+        try:
+            pictures = list(hevc.decode(mutated(case), on_problem=problems.append))
+        except hevc.HevcError as error:
+            return type(error).__name__
+        list(frames(pictures))
+    errors = [problem for problem in problems if problem.severity is hevc.Severity.ERROR]
+    for error in errors:
+        assert None not in (error.nal_unit, error.bit_offset, error.element, error.clause), error
+    for picture in pictures:
+        assert picture.damaged or picture.hash_matches is not False
+        assert errors or not picture.damaged
+    return "concealed" if errors else "sound"
+
+
+def main():
+    import resource  # not on Windows, where the test suite's cases still run
+
+    def time_out(number, frame):
+        raise RuntimeError(f"the case took more than {CPU_SECONDS} s")
+
+    parser = argparse.ArgumentParser(description="Decode mutated streams and report any fault.")
+    parser.add_argument("--cases", type=int, default=2000)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first case")
+    args = parser.parse_args()
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    signal.signal(signal.SIGPROF, time_out)
+    outcomes, slowest = Counter(), 0
+    for case in range(args.first, args.first + args.cases):
+        start = time.process_time()
+        signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
+        try:
+            outcomes[run_case(case)] += 1
+        except Exception:
+            outcomes["FAULT"] += 1
+            print(f"case {case}: {traceback.format_exc(limit=-2)}", flush=True)
+        slowest = max(slowest, time.process_time() - start)
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    print(dict(outcomes), f"in {time.process_time():.0f} CPU s; the slowest took {slowest:.1f} s")
+    return 1 if outcomes["FAULT"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

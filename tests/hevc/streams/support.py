@@ -1,0 +1,98 @@
+"""The committed streams, and ways to decode them and their edited copies."""
+
+import functools
+import hashlib
+from typing import NamedTuple
+
+import hevc
+from hevc.cli import main
+from tests.media import VECTORS
+from tests.writers.edit import access_units, is_slice, join
+
+STREAMS = VECTORS.parent / "streams"
+
+
+def sums(folder=STREAMS):
+    return dict(line.split("\t") for line in (folder / "MD5SUMS.tsv").read_text().splitlines())
+
+
+def stream(name):
+    return (STREAMS / f"{name}.hevc").read_bytes()
+
+
+def samples(picture):
+    depth = max(picture.format.bit_depth_luma, picture.format.bit_depth_chroma)
+    return b"".join(
+        plane.astype("<u2" if depth > 8 else "u1").tobytes() for plane in picture.planes
+    )
+
+
+class Run(NamedTuple):
+    pictures: list
+    problems: list
+
+    def of(self, severity):
+        return [problem for problem in self.problems if problem.severity == severity]
+
+    @property
+    def errors(self):
+        return self.of(hevc.Severity.ERROR)
+
+    @property
+    def output(self):
+        return [samples(picture) for picture in self.pictures]
+
+    @property
+    def sound(self):
+        """The samples of the pictures that are not marked as damaged."""
+        return [samples(picture) for picture in self.pictures if not picture.damaged]
+
+    @property
+    def damaged_pocs(self):
+        return [picture.poc for picture in self.pictures if picture.damaged]
+
+
+def run(source, **options):
+    """Decode a stream, or a list of NAL units."""
+    problems, data = [], join(source) if isinstance(source, list) else source
+    return Run(list(hevc.decode(data, on_problem=problems.append, **options)), problems)
+
+
+@functools.cache
+def _confirmed(name):
+    output = run(stream(name)).output
+    assert hashlib.md5(b"".join(output)).hexdigest() == sums()[f"{name}.hevc"]
+    return output
+
+
+def expected(name, pocs=None):
+    """HM's pictures of a stream, by their place in its output: ours, held against HM's sum."""
+    output = _confirmed(name)
+    return list(output) if pocs is None else [output[poc] for poc in pocs]
+
+
+def parts(name):
+    """A stream's first parameter sets, and the other NAL units of each picture."""
+    first, *rest = access_units(stream(name))
+    start = next(i for i, unit in enumerate(first) if is_slice(unit))
+    return first[:start], [first[start:], *rest]
+
+
+def flat(pictures):
+    return [unit for picture in pictures for unit in picture]
+
+
+class Command(NamedTuple):
+    code: int
+    output: bytes | None
+    messages: list
+
+
+def decode_command(source, tmp_path, capsys, *options):
+    """Run `hevc decode` on a stream, or on a list of NAL units."""
+    path, output = tmp_path / "in.hevc", tmp_path / "out.yuv"
+    path.write_bytes(join(source) if isinstance(source, list) else source)
+    output.unlink(missing_ok=True)
+    code = main(["decode", str(path), "-o", str(output), *options])
+    written = output.read_bytes() if output.exists() else None
+    return Command(code, written, capsys.readouterr().err.splitlines())

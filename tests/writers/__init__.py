@@ -1,0 +1,1 @@
+"""Test-side writers of HEVC syntax, written from the standard, and tools that edit streams."""
