@@ -7,6 +7,7 @@ from sr import ModelError
 
 COMMANDS: dict[str, str] = {
     "upscale": "super-resolve an HEVC stream",
+    "evaluate": "run the experiments of the FAST paper against ground truth",
     "train": "train an SR method on a folder of images, or score it on one",
 }
 
