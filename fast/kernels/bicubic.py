@@ -114,7 +114,7 @@ def shrink(plane: Array, scale: int, bit_depth: int) -> Array:
         np.floor(values, out=values)  # sixteenths
     shrunk = _filter_across(flat, _bands(width, scale, None, SHRINK_BITS + 4 - SHRUNK_BITS, dtype))
     shrunk += 0.5
-    return np.floor(shrunk, out=shrunk).astype(np.int32)
+    return np.floor(shrunk, out=shrunk).astype(np.int16 if bit_depth <= 12 else np.int32)
 
 
 def mirror_edges(plane: Array, reach: int) -> Array:

@@ -5,9 +5,9 @@ import numpy as np
 from hevc.arrays import Array
 
 
-def cell_sums(plane: Array) -> Array:
-    """The sum over each cell, in the plane's own type."""
-    pairs = plane[0::2] + plane[1::2]
+def cell_sums(plane: Array, dtype: type | None = None) -> Array:
+    """The sum over each cell, by default in the plane's own type."""
+    pairs = np.add(plane[0::2], plane[1::2], dtype=dtype)
     rows = pairs[0::2] + pairs[1::2]
     pairs = rows[:, 0::2] + rows[:, 1::2]
     return np.asarray(pairs[:, 0::2] + pairs[:, 1::2])

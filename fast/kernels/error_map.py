@@ -45,4 +45,4 @@ def accumulate(
 
 def magnitudes(errors: Array) -> Array:
     """The sum of |e| over each cell."""
-    return cell_sums(abs(errors.astype(np.int16) - ZERO).astype(np.int32))
+    return cell_sums(abs(errors.astype(np.int16) - ZERO), np.int32)

@@ -1,56 +1,72 @@
-"""U, the linear upsampler: a square of taps for each phase of the enlarged picture."""
+"""Linear upsamplers: a square of taps for each phase of the enlarged picture.
 
-from collections.abc import Iterator
+Taps are (phases, side * side), both in raster order. Work goes strip by strip, and an enlarged
+strip is held as (rows, phases, columns), so that every operation runs along a whole row.
+"""
+
 from math import isqrt
 
 import numpy as np
 
-from fast.kernels.bicubic import SHRUNK_BITS, mirror_edges
+from fast.kernels.bicubic import mirror_edges
 from fast.kernels.exact import exact_type, gain
-from hevc.arrays import Array, sample_type
+from hevc.arrays import Array, clip
 from sr.tiles import spans, strided
 
-SIDE = 5
-TAP_BITS = 9  # the taps of a phase add up to 2 to this power
-_STRIP = 1 << 13  # small-plane samples: a strip, with its temporaries, stays in the L2 cache
+SIDE = 5  # of U
+REACH = SIDE // 2
+TAP_BITS = 8  # the taps of each phase of U add up to 2 to this power
+_STRIP = 1 << 15  # enlarged samples: a strip, with its temporaries, stays in the L2 cache
 
 
 def upsample(plane: Array, taps: Array, bit_depth: int) -> Array:
-    """U(L), rounded and clipped. `taps` is (phases, SIDE * SIDE), both in raster order."""
-    scale = isqrt(len(taps))
-    out = np.empty((plane.shape[0] * scale, plane.shape[1] * scale), sample_type(bit_depth))
-    dtype = exact_type(gain(taps) << bit_depth + 1)
-    for rows, values in filtered_strips(plane.astype(np.int32) << SHRUNK_BITS, taps, dtype):
-        values += 0.5
-        store_phases(out, rows, values.clip(0, (1 << bit_depth) - 1, out=values))
+    """U(L), rounded and clipped."""
+    scale, dtype = isqrt(len(taps)), exact_type(2 * gain(taps) << bit_depth)
+    out = np.empty((plane.shape[0] * scale, plane.shape[1] * scale), plane.dtype)
+    padded, matrix = mirror_edges(plane, REACH), (taps / (1 << TAP_BITS)).astype(dtype)
+    for rows in strips(plane.shape, scale):
+        values = filtered(flat_strip(padded, rows, dtype), padded.shape[1], matrix, plane.shape[1])
+        store_phases(out, rows, values, bit_depth)
     return out
 
 
-def filtered_strips(quarters: Array, taps: Array, dtype: type) -> Iterator[tuple[slice, Array]]:
-    """U of a plane given in quarters of a sample value, unrounded, as (rows, phases, columns).
+def strips(shape: tuple[int, ...], scale: int) -> list[slice]:
+    """The rows of each strip of a small plane."""
+    return spans(shape[0], max(12, _STRIP // (shape[1] * scale * scale)))
 
-    Each row is stored SIDE times, shifted, so that the samples under the filter are one matrix.
+
+def flat_strip(padded: Array, rows: slice, dtype: type) -> Array:
+    """Some rows of a plane whose edges are mirrored by REACH, and their rim, end to end."""
+    return padded[rows.start : rows.stop + 2 * REACH].astype(dtype).ravel()
+
+
+def filtered(strip: Array, stride: int, matrix: Array, width: int) -> Array:
+    """Apply each phase's filter to the first `width` windows in each row of a flat strip.
+
+    Each row is stored several times, shifted, so that the samples under the filter are a matrix.
     """
-    height, width = quarters.shape
-    padded = mirror_edges(quarters.astype(dtype), SIDE // 2)
-    shifted = strided(padded, (len(padded), SIDE, width), (padded.shape[1], 1, 1))
-    matrix = (taps / (1 << TAP_BITS + SHRUNK_BITS)).astype(dtype)
-    for rows in spans(height, max(8, _STRIP // width)):
-        stack = shifted[rows.start : rows.stop + SIDE - 1].copy()
-        shape = (rows.stop - rows.start, SIDE * SIDE, width)
-        yield rows, matrix @ strided(stack, shape, (SIDE * width, width, 1))
+    side, rows = isqrt(matrix.shape[1]), -(-len(strip) // stride)
+    shifted = strided(strip, (rows, side, width), (stride, 1, 1)).copy()
+    stacked = strided(shifted, (rows - side + 1, side * side, width), (side * width, width, 1))
+    return np.asarray(matrix @ stacked)
 
 
-def phases(plane: Array, rows: slice, scale: int) -> Array:
-    """A view of the enlarged `rows` as (rows, phase down, phase across, columns)."""
+def load_phases(plane: Array, rows: slice, scale: int, dtype: type) -> Array:
+    """The strip of an enlarged plane that belongs to the small plane's `rows`."""
+    phases = _phases(plane, rows, scale).astype(dtype, order="C")
+    return phases.reshape(len(phases), scale * scale, -1)
+
+
+def store_phases(out: Array, rows: slice, values: Array, bit_depth: int) -> None:
+    """Round and clip a strip, which is overwritten, and put it in its place."""
+    scale = isqrt(values.shape[1])
+    values += 0.5
+    samples = clip(values, 0, (1 << bit_depth) - 1).astype(out.dtype)
+    source, target = samples.reshape(len(values), scale, scale, -1), _phases(out, rows, scale)
+    for across in range(scale):  # one assignment would run along the shortest axis
+        target[:, :, across] = source[:, :, across]
+
+
+def _phases(plane: Array, rows: slice, scale: int) -> Array:
     strip = plane[rows.start * scale : rows.stop * scale]
     return strip.reshape(len(strip) // scale, scale, -1, scale).swapaxes(2, 3)
-
-
-def store_phases(out: Array, rows: slice, values: Array) -> None:
-    """Interleave (rows, phases, columns) into an enlarged plane."""
-    scale = isqrt(values.shape[1])
-    samples = values.astype(out.dtype).reshape(len(values), scale, scale, -1)
-    target = phases(out, rows, scale)
-    for across in range(scale):  # one assignment would run along the shortest axis
-        target[:, :, across] = samples[:, :, across]

@@ -44,11 +44,20 @@ class References:
 
     def __init__(self) -> None:
         self.store: ReferenceStore | None = None
+        self._latest = NO_PICTURE
 
     def keep(self, syntax: PictureSyntax, plane: Array) -> None:
         store = self._store_for(plane)
         store.retain(syntax.coded.retained)
         store.put(syntax.index, plane)
+        self._latest = syntax.index
+
+    def nearest(self, syntax: PictureSyntax) -> Array | None:
+        """A copy of the reference that is nearest in POC; for a new sequence, of the latest one."""
+        if self.store is None:
+            return None
+        nearest = syntax.coded.stand_in
+        return self.store[self._latest if nearest == NO_PICTURE else nearest][0].copy()
 
     def predict(self, out: Array, blocks: MotionBlocks, scale: int, bit_depth: int) -> None:
         """MC(H_ref, a * mv), by the decoder's own kernel. Samples of no block stay as they are."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from fast.frame import Decision
 from fast.kernels import guided
-from fast.kernels.bicubic import SHRUNK_BITS, enlarge_cells, shrink
+from fast.kernels.bicubic import SHRUNK_BITS
 from fast.kernels.blocks import block_excess, cell_sums
 from fast.kernels.upsampler import upsample
 from fast.options import Options
@@ -23,6 +23,8 @@ from fast.transfer.fitting import UpsamplerFit
 from hevc.arrays import Array
 from hevc.picture import Picture
 from hevc.reconstruct.inter import motion_blocks
+
+_REJECTED = 3 << guided.DISTRUST_BITS - 2  # a cell with this much of U(L) is reported as that
 
 
 class LinearUpsampler(Transfer):
@@ -49,18 +51,18 @@ class GuidedTransfer(LinearUpsampler):
     def transfer(self, picture: Picture) -> Enlarged:
         syntax, decoded, scale = picture.syntax, decoded_luma(picture), self.resolver.scale
         bit_depth = picture.format.bit_depth_luma
-        is_predicted = syntax.blocks.prediction_units >= 0
-        prediction = np.empty((decoded.shape[0] * scale, decoded.shape[1] * scale), decoded.dtype)
+        prediction = self.references.nearest(syntax)
+        if prediction is None:
+            return super().transfer(picture)
         self.references.predict(prediction, motion_blocks(syntax), scale, bit_depth)
-        enlarge_cells(prediction, decoded, ~is_predicted, bit_depth)
-        shrunk = shrink(prediction, scale, bit_depth)
-        error = guided.mismatch(decoded, shrunk)
-        trust = guided.trust(error, is_predicted, bit_depth)
-        luma = guided.blend(prediction, shrunk + error, shrunk, trust, self.fit.taps, bit_depth)
-        decisions = ~is_predicted * np.uint8(Decision.BICUBIC)
+        error = guided.mismatch(decoded, prediction, bit_depth)
+        luma, distrust = guided.blend(decoded, prediction, error, self.fit.taps, bit_depth)
+        decisions = (distrust[1::4, 1::4] >= _REJECTED) * np.uint8(Decision.BICUBIC)
         if (threshold := self.options.reset_sixteenths) is not None:
             threshold <<= SHRUNK_BITS + bit_depth - 8
-            is_reset = block_excess(cell_sums(abs(error)), block_numbers(syntax), threshold) > 0
+            is_reset = (
+                block_excess(cell_sums(abs(error), np.int32), block_numbers(syntax), threshold) > 0
+            )
             self.resolver.resolve_cells(luma, picture, is_reset)
             decisions[is_reset] = Decision.SR
         return Enlarged(luma, decisions)
