@@ -16,12 +16,13 @@ from collections import Counter
 import hevc
 from hevc.bitstream.nal import NalType
 from hevc.fields import frames
+from tests.hevc.streams.support import STREAMS, colour_planes, flat
 from tests.media import VECTORS
 from tests.writers.edit import access_units, flip, is_slice, join, type_of, with_type
 
 CPU_SECONDS = 20
 MEMORY_BYTES = 4 << 30
-_SEED_BYTES = 2500  # about how much of each vector is used
+_SEED_BYTES = 1500  # about how much of each vector is used
 
 
 @functools.cache
@@ -30,17 +31,15 @@ def seeds():
 
     Large pictures are slow and teach no more than small ones: their vectors are drawn less often.
     """
-    result, weights = [], []
-    for path in sorted(VECTORS.glob("*.hevc")):
-        units, size = [], 0
-        for count, picture in enumerate(access_units(path.read_bytes())[:6]):
-            if count > 1 and size + sum(map(len, picture)) > _SEED_BYTES:
+    sets, pictures = colour_planes()
+    result = [sets + flat(flat(pictures[:2]))]
+    for path in sorted([*VECTORS.glob("*.hevc"), *STREAMS.glob("*.hevc")]):
+        result.append([])
+        for count, picture in enumerate(access_units(path.read_bytes())[:9]):
+            if count > 1 and len(join(result[-1] + picture)) > _SEED_BYTES:
                 break
-            units += picture
-            size += sum(map(len, picture))
-        result.append(units)
-        weights.append(1 / max(size, _SEED_BYTES) ** 2)
-    return result, weights
+            result[-1] += picture
+    return result, [1 / max(len(join(units)), _SEED_BYTES) ** 2 for units in result]
 
 
 def _is_parameter_set(unit):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import hevc
 from hevc.cli import main
 from tests.media import VECTORS
-from tests.writers.edit import access_units, is_slice, join
+from tests.writers.edit import access_units, is_slice, join, rewrite, split
 
 STREAMS = VECTORS.parent / "streams"
 
@@ -80,6 +80,31 @@ def parts(name):
 
 def flat(pictures):
     return [unit for picture in pictures for unit in picture]
+
+
+def colour_planes():
+    """Three 4:0:0 streams as one: its parameter sets, and its slices by picture and plane."""
+    planes, not_first = [], {"first_slice_segment_in_pic_flag": 0}
+    for plane in range(3):
+        units = rewrite(
+            split(stream(f"colour_plane_{plane}")),
+            sps={"chroma_format_idc": 3, "separate_colour_plane_flag": 1},
+            slices={"colour_plane_id": plane} | (not_first if plane else {}),
+        )
+        slices = [unit for unit in units if is_slice(unit)]
+        planes.append([slices[i : i + 4] for i in range(0, len(slices), 4)])
+    return units[:3], list(zip(*planes, strict=True))
+
+
+SCREEN_SPS = {"sps_extension_present_flag": 1, "sps_scc_extension_flag": 1}
+SCREEN_PPS = {"pps_extension_present_flag": 1, "pps_scc_extension_flag": 1}
+
+
+def screen_content(element, profile=9):
+    """`slices`, with the flag of one screen content tool set."""
+    sps = SCREEN_SPS | {"general_profile_idc": profile, element: 1}
+    sets, pictures = parts("slices")
+    return rewrite(sets, sps, SCREEN_PPS | {element: 1}) + flat(pictures)
 
 
 class Command(NamedTuple):

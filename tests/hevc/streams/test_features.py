@@ -8,9 +8,17 @@ import pytest
 import hevc
 from hevc.bitstream.nal import NalType
 from hevc.fields import frames
-from tests.hevc.streams.support import expected, flat, parts, run, stream, sums
+from tests.hevc.streams.support import (
+    colour_planes,
+    expected,
+    flat,
+    run,
+    screen_content,
+    stream,
+    sums,
+)
 from tests.media import pyav
-from tests.writers.edit import access_units, is_slice, nal_unit, rewrite, split, type_of
+from tests.writers.edit import access_units, nal_unit, split, type_of
 
 
 @pytest.mark.parametrize(("name", "md5"), sums().items())
@@ -29,20 +37,6 @@ def test_the_streams_reach_the_extreme_qp_deltas(bit_depth, reach):
         qps |= set(syntax.coding_units["qp_y"])
     assert (min(deltas), max(deltas)) == (-reach, reach - 1)
     assert (min(qps) < 0) == (bit_depth > 8)
-
-
-def colour_planes():
-    """Three 4:0:0 streams as one: its parameter sets, and its slices by picture and plane."""
-    planes, not_first = [], {"first_slice_segment_in_pic_flag": 0}
-    for plane in range(3):
-        units = rewrite(
-            split(stream(f"colour_plane_{plane}")),
-            sps={"chroma_format_idc": 3, "separate_colour_plane_flag": 1},
-            slices={"colour_plane_id": plane} | (not_first if plane else {}),
-        )
-        slices = [unit for unit in units if is_slice(unit)]
-        planes.append([slices[i : i + 4] for i in range(0, len(slices), 4)])
-    return units[:3], list(zip(*planes, strict=True))
 
 
 def colour_plane_output():
@@ -117,16 +111,6 @@ def test_real_layered_files_decode_their_base_layer(name, word, shared, command)
     assert (done.code, len(done.messages)) == (0, 1)
     assert word in done.messages[0]
     assert hashlib.md5(done.output).hexdigest() == sums(shared / "wild")[name]
-
-
-SCREEN_SPS = {"sps_extension_present_flag": 1, "sps_scc_extension_flag": 1}
-SCREEN_PPS = {"pps_extension_present_flag": 1, "pps_scc_extension_flag": 1}
-
-
-def screen_content(element, profile=9):
-    sps = SCREEN_SPS | {"general_profile_idc": profile, element: 1}
-    sets, pictures = parts("slices")
-    return rewrite(sets, sps, SCREEN_PPS | {element: 1}) + flat(pictures)
 
 
 @pytest.mark.parametrize(

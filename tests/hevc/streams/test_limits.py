@@ -5,8 +5,7 @@ import tracemalloc
 import pytest
 
 import hevc
-from tests.hevc.streams.support import expected, flat, parts, run, stream
-from tests.hevc.streams.test_features import screen_content
+from tests.hevc.streams.support import expected, flat, parts, run, screen_content, stream
 from tests.writers.edit import rewrite, split
 
 
