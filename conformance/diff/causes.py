@@ -52,3 +52,8 @@ class Verdict:
     evidence: list[str]
     alternatives: list[Cause] = field(default_factory=list)
     origin: tuple[int, int, int] | None = None  # c_idx, x and y of a sample in the faulty block
+
+    def doubt(self, reason: str, others: list[Cause]) -> None:
+        self.confidence = Confidence.POSSIBLE
+        self.evidence.append(reason)
+        self.alternatives += [c for c in others if c not in (self.cause, *self.alternatives)]

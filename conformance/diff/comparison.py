@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -105,14 +106,13 @@ class Comparison:
 
     def first_difference(self) -> Difference | None:
         """In decoding order: block by block up to reconstruction, then filter by filter."""
-        passes = (
-            lambda: [*self._in_maps(BLOCK_MAPS), *self._in_stages(BLOCK_STAGES)],
-            lambda: list(self._in_maps(STRENGTH_MAPS)),
-            lambda: list(self._in_stages(("deblocked",))),
-            lambda: list(self._in_stages(("final",))),
-        )
-        for differences in passes:
-            if found := differences():
+        for differences in (
+            chain(self._in_maps(BLOCK_MAPS), self._in_stages(BLOCK_STAGES)),
+            self._in_maps(STRENGTH_MAPS),
+            self._in_stages(("deblocked",)),
+            self._in_stages(("final",)),
+        ):
+            if found := list(differences):
                 return min(found)[1]
         return None
 

@@ -152,7 +152,7 @@ class Diagnosis:
         at, origin = self._columns(), self._origin
         verdict = self._weigh_theories(at)
         if self._their_motion:
-            others = [verdict.cause] if verdict.cause is not Cause.MOTION else []
+            others: list[Cause] = [verdict.cause] if verdict.cause is not Cause.MOTION else []
             verdict = Verdict(Cause.MOTION, Confidence.LIKELY, [self._their_motion], others)
         elif Cause.PARSING in self._suspects and (lost := self._lost_its_place(at)):
             verdict = Verdict(Cause.PARSING, Confidence.POSSIBLE, [lost], [verdict.cause])
@@ -204,12 +204,13 @@ class Diagnosis:
         if winner.cause in _ROUNDING and np.median(at["peak"][at["differs"]]) <= 1:
             verdict.evidence.append("most errors are 1, and interpolation and weighting both round")
             rivals += _ROUNDING - {winner.cause, *rivals}
-        explained = winner.exposed[at["wrong"]]
-        if len(explained) and explained.mean() < 0.8:
-            verdict.evidence.append("that leaves much unexplained: there may be a second fault")
-            verdict.alternatives = verdict.alternatives or [theory.cause for theory in others[:1]]
-            verdict.confidence = Confidence.POSSIBLE
-        if verdict.alternatives:
+        explained, passed = (int((winner.exposed & at[key]).sum()) for key in ("wrong", "right"))
+        doubts = [theory.cause for theory in others[:1]] + list(self._suspects & {Cause.PARSING})
+        if explained < 0.8 * at["wrong"].sum():
+            verdict.doubt("that leaves much unexplained: there may be a second fault", doubts)
+        elif 20 * explained < passed and self.stage != "residual":
+            verdict.doubt("so few of them fail that the fault is in some rare case", doubts)
+        elif verdict.alternatives:
             verdict.confidence = Confidence.POSSIBLE
         return verdict
 

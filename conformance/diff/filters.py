@@ -42,8 +42,8 @@ def omitted_step(picture: Comparison, stage: str) -> Verdict | None:
     variants = [(Cause.DEBLOCKING, "our picture before both filters", ours["reconstructed"])]
     if stage == "final":
         canvas = Canvas(picture.syntax.sps, ours["final"][0].dtype)
-        for plane, samples in zip(canvas.planes, ours["reconstructed"], strict=True):
-            plane[:] = samples
+        for plane, unfiltered in zip(canvas.planes, ours["reconstructed"], strict=True):
+            plane[:] = unfiltered
         sample_adaptive_offset(picture.syntax, canvas, unfiltered_blocks(picture.syntax))
         exchanged = (ours["final"][0], *ours["final"][:0:-1])
         variants = [

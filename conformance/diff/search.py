@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from itertools import islice
 from pathlib import Path
 
+from conformance.diff.causes import Cause
 from conformance.diff.comparison import Comparison, Difference
 from conformance.diff.diagnosis import Diagnosis
 from conformance.diff.dumps import Dumps
@@ -24,6 +25,7 @@ from hevc.sequence import read_coded_pictures
 from hevc.syntax import PictureSyntax
 
 LATER_PICTURES = 8  # how many pictures after the first wrong one are weighed as evidence
+_PREDICTED = ("prediction", "reconstructed", "deblocked", "final")
 _LOOK_AROUND = 16  # how many pictures on, the one in a missing picture's place may be decoded
 
 
@@ -121,6 +123,13 @@ class _Search:
         origin = verdict.origin and describe_block(
             part.syntax, *part.luma_position(*verdict.origin)
         )
+        unseen = self._unverified & part.syntax.coded.references
+        if unseen and difference.name in _PREDICTED and (origin or block)["prediction_unit"]:
+            verdict.doubt(
+                f"they gave no final samples of picture {max(unseen)}, which this one refers to, "
+                "so the fault may lie there",
+                [Cause.DEBLOCKING, Cause.SAO],
+            )
         units = ("coding_unit", "prediction_unit", "transform_unit")
         if origin and all(origin[unit] == block[unit] for unit in units):
             origin = None
@@ -146,11 +155,6 @@ class _Search:
             wrong = hash_mismatch(stated, planes, syntax.coded.format.bit_depths)
             caveats.append(
                 f"our picture {'fails' if wrong else 'matches'} the stream's picture hash"
-            )
-        if difference.name in part.ours and (unseen := self._unverified & syntax.coded.references):
-            caveats.append(
-                f"it is predicted from picture {max(unseen)}, whose final samples they did not "
-                "give: the fault may lie there"
             )
         x, y = part.luma_position(*difference[1:4])
         if part.is_cropped and reads_cropped_area(part)[y >> 2, x >> 2]:

@@ -16,6 +16,7 @@ from hevc.picture import crop
 from hevc.y4m import SIGNATURE, Y4mReader, describe, plane_shapes, sample_type
 
 _SEARCH = 32  # how many frames away a misplaced picture is looked for
+_UNRELATED = 16  # a distance at which two pictures have nothing to do with each other
 
 
 class IncomparableError(Exception):
@@ -59,6 +60,18 @@ class FrameFile:
         """Picture `index` of a frame: the whole, or one of its fields."""
         planes, first, step = self.read(frame, slot), slot.pictures.index(index), len(slot.pictures)
         return planes and [plane[first::step] for plane in planes[: len(slot.format.bit_depths)]]
+
+    def distance_from(self, picture: list[Comparison]) -> float:
+        """How far our first picture is from theirs, at 8 bits, if this is their layout."""
+        index = picture[0].syntax.index
+        number, slot = next((n, s) for n, s in enumerate(self.slots) if index in s.pictures)
+        is_padded = self.layout.grey_chroma and not slot.format.chroma_format_idc
+        if is_padded and (stored := self.read(0, slot)) and np.ptp(stored[1:]):
+            return np.inf
+        ours = self.our_planes(picture, slot)
+        candidates = filter(None, (self.their_planes(frame, slot, index) for frame in (0, number)))
+        distance = min((_distance(ours, theirs) for theirs in candidates), default=np.inf)
+        return distance / (1 << (self.layout.depth or slot.format.bit_depth_luma) - 8)
 
 
 class Video:
@@ -157,18 +170,28 @@ class Video:
     def _locate(
         self, frames: FrameFile, number: int, index: int, ours: list[Array]
     ) -> tuple[int, list[Array] | None]:
-        """A frame that equals ours, as near as can be to its place; else the one in its place."""
+        """The frame in the picture's place, unless another nearby is far more like it."""
         slot, distances = frames.slots[number], {}
+        is_complete = len(frames.starts) == len(frames.slots)
+        place = self._found.get(number, number if is_complete else number + self._shift)
         for frame in self._places(number):
             if (theirs := frames.their_planes(frame, slot, index)) is not None:
-                if _equal(ours, theirs):
+                if frame in (place, number + self._shift) and _equal(ours, theirs):
                     return frame, theirs
                 distances[frame] = _distance(ours, theirs)
-        place = number if len(frames.starts) == len(frames.slots) else number + self._shift
-        place = self._found.get(number, place)
-        if distances and 4 * min(distances.values()) < distances.get(place, 0):
-            place = min(distances, key=distances.__getitem__)  # misplaced, and wrong as well
-        return place, frames.their_planes(place, slot, index) if place in distances else None
+        if not distances:
+            return place, None
+        nearest = min(distances, key=distances.__getitem__)
+        # In a still scene many frames equal ours, and that says nothing about its place.
+        is_unique = list(distances.values()).count(distances[nearest]) == 1
+        if place in distances:
+            if is_unique and 4 * distances[nearest] < distances[place]:
+                place = nearest
+        elif is_complete or distances[nearest] == 0:
+            place = nearest
+        else:
+            return place, None
+        return place, frames.their_planes(place, slot, index)
 
     def _places(self, number: int) -> Iterator[int]:
         if number in self._found:  # its other field has been placed
@@ -180,39 +203,24 @@ class Video:
 
     def _choose_layout(self, picture: list[Comparison]) -> FrameFile:
         """The layout under which their file looks most like our first picture, and has its size."""
-        index, scored = picture[0].syntax.index, []
-        for layout in plausible_layouts(self.slots):
-            if self.y4m_format and not _fits_header(layout, self.slots[0], self.y4m_format):
-                continue
-            frames = FrameFile(self, layout)
-            number = next(n for n, slot in enumerate(frames.slots) if index in slot.pictures)
-            slot = frames.slots[number]
-            ours, distance = frames.our_planes(picture, slot), np.inf
-            for frame in {0, number}:
-                if theirs := frames.their_planes(frame, slot, index):
-                    scale = 1 << (layout.depth or slot.format.bit_depth_luma) - 8
-                    distance = min(distance, _distance(ours, theirs) / scale)
-            stored = frames.read(0, slot)
-            if (
-                layout.grey_chroma
-                and not (stored and np.ptp(stored[1:]) == 0)
-                and not slot.format.chroma_format_idc
-            ):
-                continue
-            misfit = (len(frames.starts) != len(frames.slots), frames.spare_bytes > 0)
-            scored.append(
-                (distance, (misfit[0] or misfit[1], not layout.grey_chroma, misfit[1]), frames)
-            )
-        if not scored:
-            theirs_is = describe(self.y4m_format) if self.y4m_format else "of no known layout"
-            ours_is = describe(Layout().stored_format(self.slots[0]))
-            raise IncomparableError(f"their video is {theirs_is}, but the stream is {ours_is}")
-        least = min(distance for distance, _, _ in scored)
+        layouts, header = list(plausible_layouts(self.slots)), self.y4m_format
+        if header and not (layouts := [x for x in layouts if _fits(x, self.slots[0], header)]):
+            ours = describe(Layout().stored_format(self.slots[0]))
+            raise IncomparableError(f"their video is {describe(header)}, but the stream is {ours}")
+        readings = [FrameFile(self, layout) for layout in layouts]
+        distances = {reading: reading.distance_from(picture) for reading in readings}
+        least = min(distances.values())
         # Where no layout gives anything like our picture, only the size can tell.
-        near = [
-            entry for entry in scored if entry[0] <= (np.inf if least > 16 else 1.5 * least + 0.5)
-        ]
-        frames = min(near, key=lambda entry: (entry[1], entry[0] > least and least < 1))[2]
+        bound = _UNRELATED * 64 if least > _UNRELATED else 1.5 * least + 0.5
+        frames = min(
+            [reading for reading in readings if distances[reading] <= bound] or readings[:1],
+            key=lambda reading: (
+                len(reading.starts) != len(reading.slots) or reading.spare_bytes > 0,
+                not reading.layout.grey_chroma,
+                reading.spare_bytes > 0,
+                least < 1 and distances[reading] > least,
+            ),
+        )
         if any(min(frames.layout.shifts(slot)) < 0 for slot in frames.slots):
             raise IncomparableError(
                 f"their samples were cut to {frames.layout.depth} bits, but the stream is "
@@ -225,7 +233,8 @@ class Video:
     def _index_y4m(self, format: PictureFormat, name: str) -> tuple[list[int], int]:
         """Where each whole frame's samples start, and how many bytes follow the last."""
         samples = sum(rows * columns for rows, columns in plane_shapes(format))
-        size, starts = samples * sample_type(format.bit_depth_luma).itemsize, []
+        size = samples * sample_type(format.bit_depth_luma).itemsize
+        starts: list[int] = []
         while (left := self.size - self.file.tell()) > size:
             line = self.file.readline(4096)
             if not line.upper().startswith(b"FRAME"):
@@ -237,7 +246,7 @@ class Video:
         return starts, left
 
 
-def _fits_header(layout: Layout, slot: Slot, header: PictureFormat) -> bool:
+def _fits(layout: Layout, slot: Slot, header: PictureFormat) -> bool:
     return not layout.interleaved and describe(layout.stored_format(slot)) == describe(header)
 
 

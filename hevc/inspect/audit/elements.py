@@ -171,11 +171,9 @@ def _check_sps(sps: Unit) -> Iterator[Problem]:
 def _check_against_vps(sps: Unit, vps: Unit | None) -> Iterator[Problem]:
     """7.4.3.2 Sequence parameter set RBSP semantics: the ranges that depend on the VPS."""
     if vps is None:
-        element, wanted = "sps_video_parameter_set_id", sps["sps_video_parameter_set_id"]
+        name, wanted = "sps_video_parameter_set_id", sps["sps_video_parameter_set_id"]
         message = f"the SPS needs VPS {wanted}, which has not been received"
-        yield Problem(
-            message, Severity.VIOLATION, "7.4.2.4.2", element, wanted, None, sps.index, 16
-        )
+        yield Problem(message, Severity.VIOLATION, "7.4.2.4.2", name, wanted, None, sps.index, 16)
         return
     if not vps.elements["vps_max_layer_id"]:  # it is damaged, and has been reported
         return

@@ -90,3 +90,10 @@ def test_dumps_pin_the_stage_down(given, spoilt, cause, confidence, tmp_path):
     found = diff(STREAM, tmp_path).divergence
     assert (found.verdict.cause, found.verdict.confidence) == (cause, confidence)
     assert spoilt.startswith(found.difference.name)
+
+
+def test_a_filter_is_suspected_when_the_dumps_stop_before_it(tmp_path):
+    pictures = decoded(STREAM, FAULTS["tc-table"])[:2]
+    write_dumps(tmp_path, pictures, lambda name: name.startswith("reconstructed"))
+    verdict = diff(STREAM, tmp_path).divergence.verdict
+    assert (verdict.confidence, "deblocking" in verdict.alternatives) == ("possible", True)

@@ -161,3 +161,12 @@ def test_unusable_dumps_get_one_line(name, content, complaint, tmp_path):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=complaint):
         diff(GREY, tmp_path)
+
+
+def test_a_wrong_frame_in_a_still_scene_is_not_taken_for_a_misplaced_one(tmp_path):
+    stream = tmp_path / "still.hevc"
+    stream.write_bytes(edit.join(edit.access_units(GREY.read_bytes())[0] * 4))
+    frames = yuv_frames(pictures_of(GREY))[:1] * 4
+    frames[1] = bytes([frames[1][0] ^ 4]) + frames[1][1:]
+    outcome = outcome_of(stream, frames, tmp_path)
+    assert (outcome.divergence.block["picture"], outcome.mismatches) == (1, [])
