@@ -6,6 +6,7 @@ from hevc.cli.program import run_program
 from sr import ModelError
 
 COMMANDS: dict[str, str] = {
+    "demo": "run the whole system on a packaged clip",
     "upscale": "super-resolve an HEVC stream",
     "evaluate": "run the experiments of the FAST paper against ground truth",
     "train": "train an SR method on a folder of images, or score it on one",

@@ -1,0 +1,1 @@
+"""The packaged clip of `fastsr demo`, and the picture that compares its enlargements."""
