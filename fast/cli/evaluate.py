@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 import sr
@@ -114,6 +115,11 @@ def _qp(text: str) -> int:
 
 def run(args: argparse.Namespace) -> int:
     require("matplotlib", "plot", "the report")
+    with threadpool_limits(1):  # The idle spinning of further threads would count as CPU time.
+        return _evaluate(args)
+
+
+def _evaluate(args: argparse.Namespace) -> int:
     from fast.evaluation.report import render
 
     sources, plan = find_sources(args.truth, args.stream), _plan(args)

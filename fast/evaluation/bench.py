@@ -1,14 +1,14 @@
 """Running one way to enlarge on one clip, and scoring each picture."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any, NamedTuple
 
 import sr
 from fast.evaluation.clip import Clip
 from fast.evaluation.metrics import psnr, ssim
+from fast.evaluation.timing import Stopwatch
 from fast.frame import Decision, Frame
 from fast.kernels.blocks import spread
 from fast.options import Options
@@ -81,7 +81,7 @@ class Bench:
         self._remembering = _Remembering(model)
         self._runs: dict[tuple[str, Options], Run] = {}
         for variant in TRANSFERS:  # The first calls build tables, which must not be timed.
-            list(self._frames(variant, clip.decoded[:2]))
+            self._frames(variant, clip.decoded[:2])
 
     def run(self, variant: Variant, keep: bool = False) -> Run:
         """`keep` asks for the enlarged pictures as well as their scores."""
@@ -95,23 +95,24 @@ class Bench:
         change: dict[str, Any] = {variant.option: variant.value} if variant.option else {}
         return replace(Options(transfer=transfer, gop=self._gop, reset="off"), **change)
 
-    def _frames(self, variant: Variant, pictures: list[Picture]) -> Iterator[Frame]:
+    def _frames(self, variant: Variant, pictures: Iterable[Picture]) -> list[Frame]:
         model: SrFunction = self._remembering
         if variant == BICUBIC:
             model = sr.load("bicubic", self.clip.scale)
         elif variant == SR or self._options(variant).reset != "off":
             model = self._model  # its time is what is being measured
         make = LinearUpsampler if variant == LINEAR else None
-        return upscale_pictures(pictures, model, self._options(variant), make_transfer=make)
+        return list(upscale_pictures(pictures, model, self._options(variant), make_transfer=make))
 
     def _measure(self, variant: Variant, keep: bool) -> Run:
-        clip, run = self.clip, Run([], [])
+        clip, run, watch = self.clip, Run([], []), Stopwatch(self.clip.decoded)
         everywhere = [] if variant in (SR, BICUBIC) else self.run(SR).scores
-        for index, frame in enumerate(islice(self._frames(variant, clip.decoded), len(clip.truth))):
+        for index, frame in enumerate(self._frames(variant, watch)[: len(clip.truth)]):
             luma, truth = clip.compared(frame.planes[0]), clip.truth[index]
-            seconds = frame.seconds.sr + frame.seconds.transfer
-            if frame.is_sr_picture and everywhere:  # the same work, so the same time
-                seconds = everywhere[index].seconds + frame.seconds.transfer
+            seconds = watch.using[frame.picture.syntax.index]
+            if frame.is_sr_picture and everywhere:
+                # SR may have been remembered. The frame's wall time tells the work beside it.
+                seconds = everywhere[index].seconds + min(seconds, frame.seconds.transfer)
             is_bicubic = per_sample(frame.decisions == Decision.BICUBIC, frame.picture)
             score = Score(
                 poc=frame.poc,
@@ -121,7 +122,7 @@ class Bench:
                 bicubic_share=1.0 if variant == BICUBIC else float(is_bicubic.mean()),
                 seconds=seconds,
                 decode_seconds=clip.decode_seconds[index],
-                chroma_seconds=frame.seconds.chroma,
+                chroma_seconds=clip.chroma_seconds[index],
             )
             run.scores.append(score)
             if keep:

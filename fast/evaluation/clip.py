@@ -1,7 +1,6 @@
 """A stream, decoded once, beside the truth that it is checked to belong to."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -10,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from fast.evaluation.metrics import SSIM_SIDE, mean_square
+from fast.evaluation.timing import Stopwatch, clock
+from fast.kernels.bicubic import enlarge
 from fast.pipeline import STAGES
 from fast.video import read_truth
 from hevc.arrays import Array
@@ -30,9 +31,10 @@ _NOISE = 25  # a mean square, in 8-bit values, that coding alone may well cause
 
 @dataclass(frozen=True, slots=True)
 class Clip:
-    decoded: list[Picture]  # in decoding order, with any that `shown` needs and does not hold
-    shown: list[Picture]  # in output order, as are the next two
+    decoded: list[Picture]  # luma alone, in decoding order, with all that `shown` refers to
+    shown: list[Picture]  # in output order, as are the next three
     decode_seconds: list[float]
+    chroma_seconds: list[float]  # to enlarge it, which is the same work for all methods
     truth: list[Array]  # luma, cut to what the enlarged pictures cover
     scale: int
 
@@ -48,11 +50,11 @@ class Clip:
 
 def load_clip(truth: Path, stream: Path | bytes, scale: int, count: int, note: Note) -> Clip:
     """The first `count` pictures. Bytes are a stream made from this truth, and need no check."""
-    decoded, shown, seconds = _decode(stream, count, note)
+    watch, shown = _decode(stream, count, note)
     if not shown:
         raise InputError(f"{stream!s} holds no pictures")
     format = shown[0].format
-    for picture in decoded:
+    for picture in watch.passed:
         if describe(picture.format) != describe(format):
             raise InputError(
                 f"{stream!s} changes from {describe(format)} to {describe(picture.format)}, "
@@ -68,37 +70,38 @@ def load_clip(truth: Path, stream: Path | bytes, scale: int, count: int, note: N
             f"{truth} ends after {len(planes)} frames, before its stream does; "
             f"if they belong together, give --frames {len(planes)}"
         )
-    clip = Clip(decoded, shown, seconds, planes, scale)
+    clip = Clip(
+        decoded=[replace(picture, planes=picture.planes[:1]) for picture in watch.passed],
+        shown=shown,
+        decode_seconds=[watch.making[picture.syntax.index] for picture in shown],
+        chroma_seconds=[_chroma_seconds(picture, scale) for picture in shown],
+        truth=planes,
+        scale=scale,
+    )
     if isinstance(stream, Path) and (reason := _mismatch(clip)):
         raise InputError(f"{stream} does not belong to {truth}: {reason}")
     return clip
 
 
-def _decode(
-    stream: Path | bytes, count: int, note: Note
-) -> tuple[list[Picture], list[Picture], list[float]]:
-    decoded: list[Picture] = []
-    seconds: dict[int, float] = {}
+def _decode(stream: Path | bytes, count: int, note: Note) -> tuple[Stopwatch, list[Picture]]:
     pictures = decode(
         stream, strict=True, on_problem=lambda problem: note(str(problem)),
         stages=STAGES, order="decoding",
     )  # fmt: skip
-
-    def timed() -> Iterator[Picture]:
-        start = time.perf_counter()
-        for picture in pictures:
-            seconds[picture.syntax.index] = time.perf_counter() - start
-            decoded.append(picture)
-            yield picture
-            start = time.perf_counter()
-
+    watch = Stopwatch(pictures)
     try:
         with closing(pictures):
-            shown = list(islice(in_output_order(timed(), lambda p: p.syntax.coded), count))
+            return watch, list(islice(in_output_order(watch, lambda p: p.syntax.coded), count))
     except StreamError as error:
         message = f"{error.problem.message}, in {stream!s}"
         raise StreamError(replace(error.problem, message=message)) from error
-    return decoded, shown, [seconds[picture.syntax.index] for picture in shown]
+
+
+def _chroma_seconds(picture: Picture, scale: int) -> float:
+    start = clock()
+    for plane in picture.planes[1:]:
+        enlarge(plane, scale, picture.format.bit_depth_chroma)
+    return clock() - start
 
 
 def _common_size(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import cycle, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ HIGHEST_QP = 51
 # POC 8, 4, 1, 2, 3, 5, 6, 7.
 _QP_OFFSETS = {"ldp": (3, 2, 3, 1), "ra": (1, 2, 4, 3, 4, 4, 3, 4)}
 STRUCTURES = (*_QP_OFFSETS, "x265")
-_LIKE_HM: dict[str, object] = {
+_LIKE_HM: dict[str, Any] = {
+    "preset": "slow",
     "keyint": -1,
     "rect": True,
     "amp": True,
@@ -57,8 +59,8 @@ def make_stream(path: Path, scale: int, structure: str, qp: int, count: int) -> 
     ]
     if structure not in _QP_OFFSETS:
         return encode_hevc(frames, small, qp=qp, structure=structure)
-    params = _LIKE_HM | {"zones": _zones(qp, _QP_OFFSETS[structure], len(frames))}
-    return encode_hevc(frames, small, qp=qp, crf=None, structure=structure, preset="slow", **params)
+    zones = _zones(qp, _QP_OFFSETS[structure], len(frames))
+    return encode_hevc(frames, small, qp=qp, structure=structure, zones=zones, **_LIKE_HM)
 
 
 def _shrunk(plane: Array, scale: int, shape: tuple[int, int], bit_depth: int) -> Array:

@@ -19,11 +19,12 @@ a { color: #0a58ca }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: 600; padding: .3em 0; white-space: nowrap }
 th, td { padding: .2em .55em; text-align: right; border-bottom: 1px solid #e4e8ec }
-td { white-space: nowrap }
+td, th { white-space: nowrap }
 th { background: #f3f5f7; vertical-align: bottom }
 th[colspan] { text-align: center; border-left: 2px solid #fff }
 .text { text-align: left }
 .total td { font-weight: 600; border-top: 1px solid #8c959f }
+.strip { margin-top: 1em; font-weight: 600 }
 .row { display: flex; gap: 8px }
 figure { flex: 1; min-width: 0; margin: 0 0 .6em }
 figcaption { font-size: 13px; color: #4b535d }

@@ -86,7 +86,7 @@ def reset(evaluation: Evaluation, left: Axes, right: Axes) -> None:
         differences = [mean.psnr_vs_sr for mean in means]
         _curve(left, transfer, [mean.transferred_share for mean in means], differences)
         _curve(right, transfer, [mean.speedup for mean in means], differences)
-    left.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    left.xaxis.set_major_formatter(PercentFormatter(1))
     left.set(xlabel="Transferred share of all pixels", ylabel=_DIFFERENCE)
     right.set(xlabel="Speed-up", ylabel=_DIFFERENCE)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 from fast.evaluation import plots
-from fast.evaluation.bench import BICUBIC, LINEAR, METHODS, SR, TRANSFERS, Variant
+from fast.evaluation.bench import BICUBIC, LINEAR, METHODS, NAMES, SR, TRANSFERS, Variant
 from fast.evaluation.claims import claims
 from fast.evaluation.experiments import ABLATIONS, DRIFT, EXPERIMENTS, MAIN, SWEEPS, Key
 from fast.evaluation.images import DECISION_COLOURS, DROP_COLOUR, FULL_DROP, Panel
@@ -21,11 +21,12 @@ _COLUMNS = {  # by field of `Summary`
     "psnr_vs_sr": Column("Against SR", _SIGNED),
     "ssim": Column("SSIM", "{:.4f}"),
     "transferred_share": Column("Transferred", _SHARE),
-    "bicubic_share": Column("Without motion", _SHARE),
+    "bicubic_share": Column("Bicubic or linear", _SHARE),
     "speedup": Column("Speed-up", _TIMES),
     "end_to_end_speedup": Column("End to end", _TIMES),
 }
 _QUALITY, _SPEED = ("psnr", "psnr_vs_sr", "ssim"), ("speedup", "end_to_end_speedup")
+_SHORT_NAMES = NAMES | {"linear": "Linear alone", "sr": "SR"}
 _SCOPE_NAMES = ("Blocks of all pictures", "Blocks of the first transfer", "Whole pictures")
 
 Section = Callable[[Evaluation], Iterable[Html]]
@@ -59,10 +60,10 @@ def _overview(evaluation: Evaluation) -> Iterator[Html]:
     plan = evaluation.plan
     yield tag(
         "p",
-        f"Scale {plan.scale}, with {plan.first_model} unless stated. PSNR (in dB) and SSIM are of "
-        "the whole luma plane, averaged over pictures and then over clips. Speed-up is the wall "
-        "time of SR on every picture over the method's own; end to end adds decoding and chroma "
-        "to both. Times are only as steady as the machine was.",
+        f"Scale {plan.scale}, with {plan.first_model.upper()} unless stated. PSNR (in dB) and "
+        "SSIM are of the whole luma plane, averaged over pictures and then over clips. Speed-up is "
+        "the CPU time of SR on every picture over the method's own, on one thread; end to end adds "
+        "decoding and chroma to both.",
     )
     role = plan.roles[0]
     caption = f"{evaluation.length(role)} pictures of {evaluation.stream(role)}"
@@ -120,7 +121,13 @@ def _tables(evaluation: Evaluation) -> Iterator[Html]:
 
 
 def _by_clip(evaluation: Evaluation, sr: str, count: int, cells: list[tuple[Variant, str]]) -> Html:
-    columns = [_COLUMNS[field]._replace(group=variant.title) for variant, field in cells]
+    variants = [variant for variant, _ in cells]
+    columns = [
+        _COLUMNS[field]._replace(group=variant.title)
+        if variants.count(variant) > 1
+        else Column(_SHORT_NAMES[variant.method], _COLUMNS[field].format, _COLUMNS[field].title)
+        for variant, field in cells
+    ]
     rows = (
         [clip, *(getattr(evaluation.mean(Key(MAIN, sr, v), count, clip), f) for v, f in cells)]
         for clip in _clips(evaluation)
@@ -223,7 +230,7 @@ def _strips(evaluation: Evaluation, kind: str) -> Iterator[Html]:
     for result in evaluation.results:
         for strip in result.strips[kind]:
             row = tag("div", *map(_figure, strip.panels), class_=f"row {kind}")
-            yield join([tag("div", f"{result.clip}, picture {strip.number}"), row])
+            yield join([tag("div", f"{result.clip}, picture {strip.number}", class_="strip"), row])
 
 
 def _figure(panel: Panel) -> Html:
