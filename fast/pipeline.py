@@ -22,6 +22,7 @@ from hevc.colour import grids
 from hevc.decoder import decode
 from hevc.dpb import in_output_order
 from hevc.errors import Report
+from hevc.format import PictureFormat
 from hevc.limits import Limits
 from hevc.picture import Picture
 
@@ -119,11 +120,10 @@ class _Enlarger:
         scale, format = resolver.scale, picture.format
         planes = (
             np.ascontiguousarray(resolver.visible(luma, picture), picture.planes[0].dtype),
-            *(_chroma(picture, c_idx, scale) for c_idx in range(1, len(picture.planes))),
+            *(enlarged_chroma(plane, format, scale) for plane in picture.planes[1:]),
         )
-        seconds = Seconds(
-            decode_seconds, sr_seconds, luma_done - start - sr_seconds, time.perf_counter() - luma_done
-        )  # fmt: skip
+        transfer_seconds = luma_done - start - sr_seconds
+        chroma_seconds = time.perf_counter() - luma_done
         return Frame(
             poc=picture.poc,
             planes=planes,
@@ -132,7 +132,7 @@ class _Enlarger:
             damaged=picture.damaged,
             is_sr_picture=is_sr_picture,
             sr_share=1.0 if is_sr_picture else _visible_share(decisions == Decision.SR, picture),
-            seconds=seconds,
+            seconds=Seconds(decode_seconds, sr_seconds, transfer_seconds, chroma_seconds),
             decisions=decisions,
             picture=picture,
         )
@@ -150,10 +150,10 @@ class _Enlarger:
         return enlarged
 
 
-def _chroma(picture: Picture, c_idx: int, scale: int) -> Array:
+def enlarged_chroma(plane: Array, format: PictureFormat, scale: int) -> Array:
     """Bicubic, such that the enlarged samples are sited among the luma as the decoded ones are."""
-    across, down = (round(grid.first / grid.step, 3) for grid in grids(picture.format, c_idx))
-    return enlarge(picture.planes[c_idx], scale, picture.format.bit_depth_chroma, (across, down))
+    across, down = (round(grid.first / grid.step, 3) for grid in grids(format, 1))
+    return enlarge(plane, scale, format.bit_depth_chroma, (across, down))
 
 
 def _visible_share(cells: Array, picture: Picture) -> float:

@@ -52,7 +52,7 @@ def cover(cells: Array, margin: int) -> list[Region]:
 
 
 def _cover(rows: list[int], top: int, margin: int) -> tuple[int, list[Region]]:
-    """The cost and the rectangles: the bounding box, or what its two halves need if that is less."""
+    """The cost and the rectangles: the bounding box or, if they cost less, those of its halves."""
     used = [index for index, row in enumerate(rows) if row]
     if not used:
         return 0, []

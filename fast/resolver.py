@@ -54,7 +54,7 @@ class Resolver:
         return luma
 
     def resolve_cells(self, luma: Array, picture: Picture, cells: Array) -> None:
-        """Overwrite the 4x4 `cells` of an enlarged picture with what `resolve` would give there."""
+        """Overwrite the 4x4 `cells` of an enlarged picture, inside the cropping window, with SR."""
         window, scale = visible_region(picture), self.scale
         for box in cover(cells, self._margin):
             if not (region := box.within(window)).area:
@@ -75,7 +75,9 @@ class Resolver:
 
     def _run(self, plane: Array, bit_depth: int) -> Array:
         start, peak = time.perf_counter(), (1 << bit_depth) - 1
-        result = self._checked(self._model(plane / np.float32(peak)), plane.shape)
+        result = self._checked(
+            self._model(plane.astype(np.float32) / np.float32(peak)), plane.shape
+        )
         levels = result * np.float32(peak)
         np.rint(levels, out=levels).clip(0, peak, out=levels)
         samples: Array = levels.astype(sample_type(bit_depth), order="C")
@@ -84,7 +86,10 @@ class Resolver:
 
     def _checked(self, returned: ArrayLike, shape: tuple[int, ...]) -> Array:
         """The model's result as a plane of floats that are meant to lie from 0 to 1."""
-        result = np.asarray(returned)
+        try:
+            result = np.asarray(returned)
+        except ValueError:  # rows of unequal length
+            result = np.asarray(None)
         if result.dtype == np.uint8:
             result = result / np.float32(255)
         if result.dtype.kind != "f":
