@@ -91,6 +91,7 @@ class Video:
         self._taken: set[int] = set()
         self._missing: list[int] = []
         self._shift = 0
+        self._changes_format = len({describe(slot.format) for slot in slots}) > 1
         self._stray_bits: int | None = None
 
     def fill(self, picture: list[Comparison]) -> bool:
@@ -142,14 +143,22 @@ class Video:
             return []
         spare = f" and {frames.spare_bytes} bytes" if frames.spare_bytes else ""
         length = "short" if count < expected else "long"
-        return [f"their file is too {length}: {count} frames{spare}, not {expected}"]
+        found = [f"their file is too {length}: {count} frames{spare}, not {expected}"]
+        if self._changes_format:
+            found.append(
+                "the stream changes its format, so one rescaled or lost frame spoils the reading "
+                "of all that follow (FFmpeg rescales unless given -autoscale 0)"
+            )
+        return found
 
     def mismatches(self, pictures: int) -> list[str]:
         """What is wrong with the sequence of frames, once `pictures` have been decoded."""
         found = []
         if self._missing:
             first = self._name(min(self._missing))
-            found.append(f"frames that they lack: {len(set(self._missing))}; the first is {first}")
+            found.append(
+                f"frames not found in theirs: {len(set(self._missing))}; the first is {first}"
+            )
         order = sorted(self._found.items())
         moved = [f"{self._name(n)} is their frame {frame}" for n, frame in order if n != frame]
         if any(later[1] < earlier[1] for earlier, later in pairwise(order)):
@@ -190,6 +199,10 @@ class Video:
         elif is_complete or distances[nearest] == 0:
             place = nearest
         else:
+            return place, None
+        # Among frames of several sizes, one that is absent shifts the rest by part of a frame.
+        unrelated = _UNRELATED << (frames.layout.depth or slot.format.bit_depth_luma) - 8
+        if self._changes_format and not is_complete and distances[place] > unrelated:
             return place, None
         return place, frames.their_planes(place, slot, index)
 

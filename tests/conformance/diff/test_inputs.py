@@ -52,9 +52,9 @@ def test_the_usual_layouts_are_recognised(stream, planes, layout, tmp_path):
         ([], "too short: 0 frames, not 9"),
         ([0, 1, 2, 3, 4, 5], "too short: 6 frames, not 9"),
         ([*range(9), 8], "too long: 10 frames, not 9"),
-        ([0, 1, 2, 3, 5, 6, 7, 8], "lack: 1; the first is output frame 4"),
-        ([1, 2, 3, 4, 5, 6, 7, 8], "lack: 1; the first is output frame 0"),
-        ([0, 2, 3, 4, 5, 6, 7, 8], "lack: 1; the first is output frame 1"),
+        ([0, 1, 2, 3, 5, 6, 7, 8], "theirs: 1; the first is output frame 4"),
+        ([1, 2, 3, 4, 5, 6, 7, 8], "theirs: 1; the first is output frame 0"),
+        ([0, 2, 3, 4, 5, 6, 7, 8], "theirs: 1; the first is output frame 1"),
         (
             [0, 4, 2, 1, 3, 8, 6, 5, 7],
             "order is wrong: output frame 1 (picture 3) is their frame 3",
@@ -170,3 +170,13 @@ def test_a_wrong_frame_in_a_still_scene_is_not_taken_for_a_misplaced_one(tmp_pat
     frames[1] = bytes([frames[1][0] ^ 4]) + frames[1][1:]
     outcome = outcome_of(stream, frames, tmp_path)
     assert (outcome.divergence.block["picture"], outcome.mismatches) == (1, [])
+
+
+def test_a_change_of_format_is_followed_and_a_frame_lost_there_blames_no_stage(tmp_path):
+    stream = tmp_path / "joined.hevc"
+    firsts = [edit.access_units(each.read_bytes())[0] for each in (CROPPED, GREY, CROPPED)]
+    stream.write_bytes(edit.join([unit for picture in firsts for unit in picture]))
+    frames = [yuv_frames(pictures_of(each))[0] for each in (CROPPED, GREY, CROPPED)]
+    assert outcome_of(stream, frames, tmp_path).is_equal
+    outcome = outcome_of(stream, [frames[0], frames[2], bytes(11000)], tmp_path)
+    assert (outcome.divergence, "changes its format" in outcome.mismatches[-1]) == (None, True)
