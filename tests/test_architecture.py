@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("hevc", "sr", "fast", "conformance")
 CORE_LIBRARIES = {"bitstring", "numpy", "PIL", "scipy", "threadpoolctl", "tqdm"}
-EXTRAS = {"av", "distributed", "matplotlib", "onnxruntime", "torch"}
+EXTRAS = {"av", "distributed", "matplotlib", "onnxruntime"}
 
 
 def rules():
