@@ -4,7 +4,6 @@ from functools import cache
 
 from hevc.modes import INTRA_DC, INTRA_HORIZONTAL, INTRA_PLANAR, INTRA_VERTICAL
 
-# SPEC-NOTE: for modes 11 and 14 some decoders have 11 and 16. We follow HM.
 # fmt: off
 _MODE_422 = (  # Table 8-3: 4:2:2 chroma is half as wide, so the same direction has another mode
     0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 12, 13, 15, 17, 18, 19, 20,
