@@ -10,8 +10,7 @@ import numpy as np
 
 from fast.evaluation.metrics import SSIM_SIDE, mean_square
 from fast.evaluation.timing import Stopwatch, clock
-from fast.kernels.bicubic import enlarge
-from fast.pipeline import STAGES
+from fast.pipeline import STAGES, enlarged_chroma
 from fast.video import read_truth
 from hevc.arrays import Array
 from hevc.decoder import decode
@@ -26,6 +25,7 @@ Note = Callable[[str], None]
 
 _SLACK = 16  # decoded samples: the paper cuts its clips to multiples of this
 _SHIFTS = (1, -1, 2, -2, 3, -3)
+_BETTER_FIT = 0.85  # Coarse streams lag, and so fit the frame before a few percent better.
 _NOISE = 25  # a mean square, in 8-bit values, that coding alone may well cause
 
 
@@ -100,7 +100,7 @@ def _decode(stream: Path | bytes, count: int, note: Note) -> tuple[Stopwatch, li
 def _chroma_seconds(picture: Picture, scale: int) -> float:
     start = clock()
     for plane in picture.planes[1:]:
-        enlarge(plane, scale, picture.format.bit_depth_chroma)
+        enlarged_chroma(plane, picture.format, scale)
     return clock() - start
 
 
@@ -130,7 +130,7 @@ def _common_size(
 
 
 def _mismatch(clip: Clip) -> str | None:
-    """Why the pictures cannot be the truth's, shrunk and coded. Most of them must agree."""
+    """Why the pictures cannot be the truth's, shrunk and coded."""
     expected = [shrink(plane, clip.scale) for plane in clip.truth]
     height, width = expected[0].shape
     found = [picture.planes[0][:height, :width] for picture in clip.shown]
@@ -140,7 +140,8 @@ def _mismatch(clip: Clip) -> str | None:
         both = [i for i in range(len(found)) if 0 <= i + shift < len(found)]
         if 2 * len(both) > len(found):
             shifted = np.array([mean_square(found[i], expected[i + shift]) for i in both])
-            if np.mean(2 * shifted + noise / 10 < errors[both]) > 0.75:
+            ratios = (shifted + noise / 25) / (errors[both] + noise / 25)
+            if np.exp(np.log(ratios).mean()) < _BETTER_FIT:
                 return f"it seems to start {'later' if shift > 0 else 'earlier'} than the truth"
     limits = np.array([plane.var() / 2 + noise for plane in expected])
     return "they show different things" if np.mean(errors > limits) >= 0.5 else None

@@ -64,6 +64,14 @@ def test_a_truth_that_does_not_belong(tmp_path, stream, lumas, message):
         load(tmp_path, lumas, stream)
 
 
+def test_a_shift_shows_even_where_little_moves(tmp_path):
+    lumas = [LUMAS[0].copy() for _ in range(7)]
+    for index, luma in enumerate(lumas):
+        luma[8:14, 2 * index : 2 * index + 6] = 255
+    with pytest.raises(hevc.InputError, match="start earlier"):
+        load(tmp_path, lumas[1:], stream_of(tmp_path, lumas[:6], qp=32))
+
+
 def test_a_change_of_size(tmp_path, stream):
     both = stream_of(tmp_path, moving_luma(1, 96, 72))
     both.write_bytes(stream.read_bytes() + both.read_bytes())
