@@ -53,9 +53,14 @@ def _on_drift_stream(evaluation: Evaluation) -> Iterator[Claim]:
     if evaluation.length(DRIFT) >= LONG_GROUP:
         curves = (evaluation.by_picture(evaluation.key(DRIFT, variant)) for variant in TRANSFERS)
         measured = (curve[LONG_GROUP - 1].psnr_vs_sr for curve in curves)
-        yield Claim(f"PSNR against SR at picture {LONG_GROUP}, dB", stream, -0.7, *measured)
+        yield Claim(
+            f"PSNR against SR at picture {LONG_GROUP}, dB (published: QP 22)",
+            stream,
+            -0.7,
+            *measured,
+        )
     if "reset" in experiments:
-        name = f"PSNR against SR with {_TRANSFERRED:.0%} transferred, dB"
+        name = f"PSNR against SR with {_TRANSFERRED:.0%} transferred, dB (published: QP 22)"
         yield Claim(name, stream, -0.2, *(_along_sweep(evaluation, v) for v in TRANSFERS))
     if "correlation" in experiments:
         found = [evaluation.correlation(variant, "blocks") for variant in TRANSFERS]

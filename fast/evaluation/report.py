@@ -70,7 +70,7 @@ def _overview(evaluation: Evaluation) -> Iterator[Html]:
     yield _variants(evaluation, caption, role, METHODS, (*_QUALITY, *_SPEED))
     if found := claims(evaluation):
         figures = (Column(name, "{:z.3f}") for name in ("Published", *(v.title for v in TRANSFERS)))
-        caption = "The paper's claims: its 20 clips, scale 2, SRCNN, QP 27 and QP 22"
+        caption = "The paper's claims: its 20 clips, scale 2, SRCNN, low-delay P, QP 27"
         yield table(caption, [Column("Figure"), Column("Our stream"), *figures], found)
     columns = [Column("Clip"), Column("Stream"), Column("Size"), Column("Pictures", "{}")]
     group = "Pixels without residual"
