@@ -60,6 +60,10 @@ class DecodedPictureBuffer:
         self._skip_rasl = True
         self._noticed_rasl = False
 
+    @property
+    def is_undecided(self) -> bool:
+        return bool(self._queue)
+
     def push(self, picture: CodedPicture) -> Iterator[CodedPicture]:
         """Take the next picture, and yield those to decode. Only damage delays any."""
         self._queue.append(picture)

@@ -11,7 +11,7 @@ from hevc.dpb import DecodedPictureBuffer
 from hevc.errors import HevcError, Problem, Severity, StreamError
 from hevc.limits import Limits
 
-_REMEMBERED_VIOLATIONS = 1000
+_REMEMBERED_PROBLEMS = 1000
 
 
 def read_coded_pictures(
@@ -29,16 +29,18 @@ def read_coded_pictures(
     """
     events: deque[CodedPicture | Problem] = deque()
     violations: set[str] = set()
+    overtaking: list[Problem] = []  # errors that lie after a picture that the buffer holds back
 
     def report(problem: Problem) -> None:
         # Parameter sets are repeated, and their flaws with them: once is enough.
         if problem.severity is Severity.VIOLATION and not repeats:
             if problem.message in violations:
                 return
-            if len(violations) < _REMEMBERED_VIOLATIONS:
+            if len(violations) < _REMEMBERED_PROBLEMS:
                 violations.add(problem.message)
-        buffer.saw_damage |= problem.severity is Severity.ERROR
-        events.append(problem)
+        is_error = problem.severity is Severity.ERROR
+        buffer.saw_damage |= is_error
+        (overtaking if is_error and buffer.is_undecided else events).append(problem)
 
     def admit(pictures: Iterator[CodedPicture]) -> None:
         for picture in pictures:
@@ -47,6 +49,9 @@ def read_coded_pictures(
             events.extend(buffer.push(picture))
 
     def drain() -> Iterator[CodedPicture | Problem]:
+        if not buffer.is_undecided or len(overtaking) > _REMEMBERED_PROBLEMS:
+            events.extend(overtaking)
+            overtaking.clear()
         while events:
             yield events.popleft()
 

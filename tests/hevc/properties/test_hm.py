@@ -91,6 +91,9 @@ def profile_settings(rng, is_intra):
             "AlignCABACBeforeBypass": int(bits == 16 or rng.random() < 0.7),
             "WaveFrontSynchro": 1,
         }
+    if settings["InputBitDepth"] > 12 and not settings["ExtendedPrecision"]:
+        # HM would write lossless residuals beyond CoeffMaxY, which 7.4.9.11 forbids.
+        settings |= {"TransquantBypassEnable": 0, "CUTransquantBypassFlagForce": 0}
     if settings["InputChromaFormat"] != 444:
         settings["CrossComponentPrediction"] = 0
     if settings["InputChromaFormat"] == 400:

@@ -20,8 +20,8 @@ def cases(draw):
         return draw(st.sampled_from(values))
 
     ctu = one_of(16, 32, 64)
-    # On smaller pictures x265 writes beyond its own buffers.
-    width, height = (64 + 2 * draw(st.integers(0, 12)) for _ in range(2))
+    # On smaller pictures x265 overruns its buffers, or states hashes that HM also rejects.
+    width, height = (72 + 2 * draw(st.integers(0, 12)) for _ in range(2))
     depth = one_of(8, 10, 12)
     format = hevc.PictureFormat(width, height, one_of(1, 0, 2, 3), depth, depth)
     settings = {name: draw(st.booleans()) for name in SWITCHES.split()} | {

@@ -8,7 +8,7 @@ import pytest
 import hevc
 from hevc.bitstream.nal import NalType
 from tests.hevc.streams import fuzz
-from tests.hevc.streams.support import expected, flat, parts, run, samples, stream
+from tests.hevc.streams.support import colour_planes, expected, flat, parts, run, samples, stream
 from tests.writers.edit import (
     flip,
     is_slice,
@@ -89,6 +89,14 @@ def test_strict_gives_the_pictures_before_the_first_damage_and_stops(length, com
     assert received == expected("slices", [0, 4])
     done = command(sets + flat(pictures), "--strict")
     assert (done.code, done.output, len(done.messages)) == (1, None, 1)
+
+
+def test_strict_names_the_first_damage_though_later_damage_was_read_ahead():
+    sets, pictures = bare("open_groups")
+    pictures[4] = [pictures[4][0][:3]]
+    with pytest.raises(hevc.StreamError, match="missing reference picture: POC 2"):
+        run(sets + flat(pictures[:2] + pictures[3:]), strict=True)
+    assert "ends inside" in run(sets + flat(pictures[:2] + pictures[3:])).errors[-1].message
 
 
 def test_damage_is_a_warning_to_a_program_that_asks_for_no_problems():
@@ -246,6 +254,17 @@ def test_a_stream_without_a_picture_is_an_error(command):
     with pytest.raises(hevc.StreamError, match="no picture"):
         run(sets)
     assert command(sets)[:2] == (1, None)
+
+
+def test_workers_meet_damage_in_the_same_way():
+    sets, pictures, idr = discarding()
+    units = sets + flat(pictures) + idr[:-1] + [idr[-1][:-2]] + flat(pictures[2:])
+    sets, pictures = colour_planes()
+    units += sets + flat(pictures[0][:2]) + flat(pictures[1])
+    alone, shared = run(units), run(units, jobs=2)
+    assert alone.errors
+    assert (shared.output, shared.problems) == (alone.output, alone.problems)
+    assert shared.damaged_pocs == alone.damaged_pocs
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))

@@ -103,7 +103,10 @@ def test_other_layers_get_one_notice():
 
 @pytest.mark.parametrize(
     ("name", "word"),
-    [("androidx_water_180_mvhevc_5frames.mov", "base layer"), ("dovi_regular.mkv", "Dolby Vision")],
+    [
+        ("androidx_water_180_mvhevc_5frames.mov", "base layer"),
+        ("androidx_dolbyVision-hdr.MOV", "Dolby Vision"),
+    ],
 )
 def test_real_layered_files_decode_their_base_layer(name, word, shared, command):
     pyav()
