@@ -10,7 +10,7 @@ from hevc.kernels.reference_store import MAX_TILE, ReferenceStore
 from hevc.kernels.weighting import default_weighting, explicit_weighting
 
 # Below this many samples, a batch of its own costs more than the filtering that it spares.
-_WORTH_A_BATCH = 16384
+_WORTH_A_BATCH = 8192
 _ACROSS, _DOWN = 1, 2  # filter passes, as bits
 
 

@@ -62,7 +62,7 @@ def interpolate(
             shift = 6
     if y_frac is not None:
         matrices = _banded(taps, samples.shape[2] - taps + 1, precise, transposed=False)
-        samples = matrices.take(y_frac, axis=0)[:, None] @ samples
+        samples = matrices.take(_shared(y_frac), axis=0)[:, None] @ samples
     filtered = samples.astype(np.int32)
     if shift:
         filtered >>= shift
@@ -72,11 +72,16 @@ def interpolate(
 def _filter_rows(samples: Array, x_frac: Array, taps: int) -> Array:
     blocks, planes, rows, columns = samples.shape
     matrices = _banded(taps, columns - taps + 1, samples.dtype == np.float64, transposed=True)
-    if blocks > 8 and (x_frac == x_frac[0]).all():  # one large product beats many small ones
+    if len(x_frac := _shared(x_frac)) == 1:  # one large product beats many small ones
         filtered = samples.reshape(-1, columns) @ matrices[x_frac[0]]
     else:
         filtered = samples.reshape(blocks, -1, columns) @ matrices.take(x_frac, axis=0)
     return np.asarray(filtered).reshape(blocks, planes, rows, -1)
+
+
+def _shared(fractions: Array) -> Array:
+    """The blocks' fractions; or just one, if there are many and all are alike."""
+    return fractions[:1] if len(fractions) > 8 and (fractions == fractions[0]).all() else fractions
 
 
 @cache

@@ -10,6 +10,7 @@ from hevc.arrays import Array, BlockAccess, clip
 MAX_TILE = 32
 _REACH = 4  # of the longest filter
 MARGIN = MAX_TILE + 2 * _REACH  # beyond this, a tile sees nothing but repeated edge samples
+_FIRST_SLOTS = 6  # a slot takes no memory until it is written, while growing copies them all
 
 
 class ReferenceStore:
@@ -35,7 +36,7 @@ class ReferenceStore:
         self._slots.pop(picture, None)
         slot = min(set(range(len(self._pool) + 1)).difference(self._slots.values()))
         if slot == len(self._pool):
-            grown = np.empty((slot + 2, *self._pool.shape[1:]), self._pool.dtype)
+            grown = np.empty((max(slot + 2, _FIRST_SLOTS), *self._pool.shape[1:]), self._pool.dtype)
             grown[:slot] = self._pool
             self._pool = grown
         self._slots[picture] = slot
