@@ -7,9 +7,9 @@ from hevc.access_units import PictureAssembler
 from hevc.bitstream.reader import Trace
 from hevc.bitstream.source import CodedUnit, Source, read_coded_units
 from hevc.coded_picture import CodedPicture
-from hevc.dpb import DecodedPictureBuffer
 from hevc.errors import HevcError, Problem, Severity, StreamError
 from hevc.limits import Limits
+from hevc.recovery import PictureSequencer
 
 _REMEMBERED_PROBLEMS = 1000
 
@@ -29,7 +29,7 @@ def read_coded_pictures(
     """
     events: deque[CodedPicture | Problem] = deque()
     violations: set[str] = set()
-    overtaking: list[Problem] = []  # errors that lie after a picture that the buffer holds back
+    overtaking: list[Problem] = []  # errors that lie after a picture that is held back
 
     def report(problem: Problem) -> None:
         # Parameter sets are repeated, and their flaws with them: once is enough.
@@ -39,24 +39,24 @@ def read_coded_pictures(
             if len(violations) < _REMEMBERED_PROBLEMS:
                 violations.add(problem.message)
         is_error = problem.severity is Severity.ERROR
-        buffer.saw_damage |= is_error
-        (overtaking if is_error and buffer.is_undecided else events).append(problem)
+        sequencer.saw_damage |= is_error
+        (overtaking if is_error and sequencer.is_undecided else events).append(problem)
 
     def admit(pictures: Iterator[CodedPicture]) -> None:
         for picture in pictures:
             if watch:
                 watch(picture)
-            events.extend(buffer.push(picture))
+            events.extend(sequencer.push(picture))
 
     def drain() -> Iterator[CodedPicture | Problem]:
-        if not buffer.is_undecided or len(overtaking) > _REMEMBERED_PROBLEMS:
+        if not sequencer.is_undecided or len(overtaking) > _REMEMBERED_PROBLEMS:
             events.extend(overtaking)
             overtaking.clear()
         while events:
             yield events.popleft()
 
     assembler = PictureAssembler(limits or Limits(), report, trace)
-    buffer = DecodedPictureBuffer(report)
+    sequencer = PictureSequencer(report)
     failure = None
     try:
         for index, unit in enumerate(read_coded_units(source, track, report)):
@@ -67,9 +67,9 @@ def read_coded_pictures(
     except HevcError as error:
         failure = error
     admit(assembler.finish())
-    events.extend(buffer.admit(is_final=True))
+    events.extend(sequencer.admit(is_final=True))
     yield from drain()
     if failure:
         raise failure
-    if not buffer.pictures:
+    if not sequencer.pictures:
         raise StreamError(Problem("the stream holds no picture that can be decoded"))

@@ -1,5 +1,7 @@
 """8.3.1 Decoding process for picture order count."""
 
+POC_LIMIT = 2**31  # a POC is a signed 32-bit number
+
 
 def picture_order_count(lsb: int, log2_max_lsb: int, previous_tid0_poc: int) -> int:
     """8.3.1 Decoding process for picture order count: the value nearest the previous one."""
