@@ -13,8 +13,8 @@ BLOCK_UNITS = ("prediction", "transform")
 RESIDUALS = ("block", "picture")
 MAX_SCALE = 8
 
-DEFAULT_GOP = {"guided": 60, "paper": 16}
-DEFAULT_RESET: dict[str, float] = {}
+DEFAULT_GOP = {"guided": 64, "paper": 16}
+DEFAULT_RESET = {"paper": 6}
 
 Threshold = float | Literal["off"]
 
@@ -45,6 +45,10 @@ class Options:
         _check_threshold("eta", self.eta)
         if self.reset is not None:
             _check_threshold("reset", self.reset)
+
+    @property
+    def is_all_sr(self) -> bool:
+        return self.transfer == "none" or self.gop == 1
 
     @property
     def eta_sixteenths(self) -> int | None:

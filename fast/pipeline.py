@@ -87,7 +87,7 @@ def upscale_pictures(
 def _frames(
     pictures: Iterable[Picture], resolver: Resolver, options: Options, make: MakeTransfer | None
 ) -> Generator[Frame, None, None]:
-    make = make or _TRANSFERS.get(options.transfer)
+    make = None if options.is_all_sr else make or _TRANSFERS[options.transfer]
 
     def in_decoding_order() -> Generator[Frame, None, None]:
         enlarger, asked = None, time.perf_counter()
@@ -114,7 +114,7 @@ class _Enlarger:
     def frame(self, picture: Picture, decode_seconds: float) -> Frame:
         resolver = self._resolver
         start, sr_before = time.perf_counter(), resolver.seconds
-        is_sr_picture = self._schedule.wants_sr(picture) or not resolver.scale
+        is_sr_picture = not self._transfer or self._schedule.wants_sr(picture) or not resolver.scale
         luma, decisions = self._luma(picture, is_sr_picture)
         luma_done, sr_seconds = time.perf_counter(), resolver.seconds - sr_before
         scale, format = resolver.scale, picture.format
@@ -141,13 +141,12 @@ class _Enlarger:
         transfer = self._transfer
         if transfer and not is_sr_picture:
             enlarged = transfer.transfer(picture)
-        else:
-            enlarged = Enlarged(self._resolver.resolve(picture), everywhere(picture, Decision.SR))
-            if transfer:
-                transfer.learn(picture, enlarged.luma)
-        if transfer:
             transfer.keep(picture, enlarged.luma)
-        return enlarged
+            return enlarged
+        luma = self._resolver.resolve(picture)
+        if transfer:
+            transfer.keep(picture, transfer.learn(picture, luma))
+        return Enlarged(luma, everywhere(picture, Decision.SR))
 
 
 def enlarged_chroma(plane: Array, format: PictureFormat, scale: int) -> Array:

@@ -1,6 +1,7 @@
 """Which pictures get SR. Every choice is made in decoding order, without looking ahead."""
 
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,23 +9,36 @@ from fast.options import DEFAULT_GOP, Options
 from hevc.coded_picture import CodedPicture
 from hevc.picture import Picture
 
-RATION = 30  # pictures that pass for each SR picture that `gop` does not demand
-_MOST_SAVED = 3 * RATION
+_PRICE = 36
+_MOST_SAVED = 3 * _PRICE
 _WHOLE = 1 << 12  # a share of a picture is counted out of this
 _BLANK_RANGE = 2  # in 8-bit sample values
 _DETAIL_GROWTH = 3
+
+
+class _Policy(NamedTuple):
+    """Each picture saves 1, and SR pictures are paid for out of the savings."""
+
+    gop: int
+    due_price: int  # of a picture that `gop` demands
+    price: int  # of any other
+    overdraft: int = 0  # what a new scene may borrow
+    spends_all: bool = False  # whether savings are spent even if no new scene comes
+
+
+def _policy(options: Options) -> _Policy:
+    if options.gop is not None:
+        return _Policy(options.gop, min(_PRICE, options.gop // 2), _PRICE)
+    if options.transfer == "paper":  # it has only bicubic for a new scene, so it never waits
+        return _Policy(DEFAULT_GOP["paper"], 0, 0)
+    return _Policy(DEFAULT_GOP["guided"], _PRICE, _PRICE, overdraft=24, spends_all=True)
 
 
 class Schedule:
     """Chooses among pictures of one size. docs/fast.md gives the rules and their reasons."""
 
     def __init__(self, options: Options) -> None:
-        self._gop = (
-            1 if options.transfer == "none" else options.gop or DEFAULT_GOP[options.transfer]
-        )
-        # The paper's transfer has only bicubic for a new scene, so waiting costs it far more.
-        self._is_paper = options.transfer == "paper"
-        self._price = 0 if self._is_paper and options.gop is None else RATION
+        self._policy, self._is_paper = _policy(options), options.transfer == "paper"
         self._distance: int | None = None  # from the last SR picture
         self._saved = 0
         self._sr_detail = 0
@@ -33,8 +47,6 @@ class Schedule:
 
     def wants_sr(self, picture: Picture) -> bool:
         """Call this once for each picture."""
-        if self._gop == 1:
-            return True
         coded = picture.syntax.coded
         to_next_key, descent = self._keys.advance(coded), self._inherited(picture)
         if self._distance is not None:
@@ -44,32 +56,37 @@ class Schedule:
         is_chosen = price is not None and not _is_blank(picture)
         if price is not None and is_chosen:
             self._distance, self._sr_detail, descent = 0, _detail(picture), _WHOLE
-            self._saved = max(0, self._saved - price)
+            self._saved = max(self._saved - price, -self._policy.overdraft)
         self._descent = {i: share for i, share in self._descent.items() if i in coded.retained}
         self._descent[coded.index] = descent
         return is_chosen
 
     def _price_of_sr(self, picture: Picture, to_next_key: int, descent: int) -> int | None:
         """What SR on this picture takes from the savings, or None if it should not run."""
-        coded = picture.syntax.coded
+        coded, policy = picture.syntax.coded, self._policy
         if self._distance is None or (self._is_paper and coded.starts_sequence):
             return 0
-        if self._distance >= self._gop or self._distance + to_next_key > self._gop:
-            return min(RATION, self._gop // 2)
-        if self._saved < self._price or coded.nal.is_sub_layer_non_reference:
+        if self._distance + max(to_next_key, 1) > policy.gop:
+            return policy.due_price
+        if self._saved + policy.overdraft < policy.price or coded.nal.is_sub_layer_non_reference:
             return None
+        if policy.spends_all and to_next_key and self._saved >= policy.price:
+            return policy.price
         is_new = 2 * descent < _WHOLE or _detail(picture) > _DETAIL_GROWTH * self._sr_detail
-        return self._price if is_new else None
+        return policy.price if is_new else None
 
     def _inherited(self, picture: Picture) -> int:
         """The share of a picture that motion links to an SR picture."""
         units, sps = picture.syntax.prediction_units, picture.syntax.sps
-        shares = np.zeros(len(units), np.int64)
+        if not self._descent:
+            return 0
+        indices, shares = np.array(sorted(self._descent.items())).T
+        best = np.zeros(len(units), np.int64)
         for x in range(2):
-            source = np.where(units[f"ref_idx_l{x}"] < 0, -1, units[f"ref_picture_l{x}"])
-            for index in picture.syntax.coded.references & self._descent.keys():
-                np.maximum(shares, (source == index) * self._descent[index], out=shares)
-        total = int(shares @ (units["width"] * units["height"]))
+            source = units[f"ref_picture_l{x}"]
+            share = shares.take(indices.searchsorted(source), mode="clip")
+            np.maximum(best, share * ((units[f"ref_idx_l{x}"] >= 0) & (source >= 0)), out=best)
+        total = int(best @ (units["width"] * units["height"]))
         return total // (sps.pic_width_in_luma_samples * sps.pic_height_in_luma_samples)
 
 

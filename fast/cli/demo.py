@@ -69,7 +69,7 @@ def _enlarge(truth: list[tuple[Array, ...]]) -> tuple[dict[str, _Result], float]
     results = {}
     for label, (method, transfer) in _METHODS.items():
         pictures = decode(clip.stream(), stages=STAGES, order="decoding", strict=True)
-        options = Options(transfer, gop=len(truth), reset="off")
+        options = Options(transfer)
         frames = list(upscale_pictures(pictures, sr.load(method, clip.SCALE), options))
         pairs = zip(frames, truth, strict=True)
         results[label] = _Result(frames, [_psnr(f.planes[0], planes[0]) for f, planes in pairs])
@@ -100,11 +100,12 @@ def _print_table(results: dict[str, _Result], decode_seconds: float) -> None:
         f"Big Buck Bunny: {len(frames)} pictures, from {small.width}x{small.height} to "
         f"{large.width}x{large.height}, decoded in {decode_seconds:.2f} s\n"
     )
-    print(f"{'':<28}{'luma PSNR':>10}{'time on luma':>14}{'speed-up':>10}{'with decoding':>15}")
+    print(" " * 29 + "luma PSNR  SR on  time on luma  speed-up  with decoding")
     every = results[_SR].luma_seconds
     for label, result in results.items():
         seconds = result.luma_seconds
-        row = f"{label:<28}{fmean(result.psnrs):7.2f} dB{seconds:12.3f} s"
+        share = 0 if label == _BICUBIC else fmean(frame.sr_share for frame in result.frames)
+        row = f"{label:<28}{fmean(result.psnrs):7.2f} dB{share:7.0%}{seconds:12.3f} s"
         if _METHODS[label][1] != "none":
             overall = (every + decode_seconds) / (seconds + decode_seconds)
             row += f"{every / seconds:9.1f}x{overall:14.1f}x"

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from itertools import islice
@@ -14,6 +15,7 @@ from fast.options import (
     BLOCK_UNITS,
     DEBLOCKINGS,
     DEFAULT_GOP,
+    DEFAULT_RESET,
     RESIDUALS,
     TRANSFERS,
     Options,
@@ -23,11 +25,13 @@ from fast.pipeline import upscale
 from fast.video import open_writer, spooled
 from hevc.cli.options import StreamInput, add_stream_arguments, progress
 from hevc.cli.program import positive_int
-from hevc.errors import InputError
+from hevc.errors import InputError, Problem, Severity
+from hevc.fields import pic_struct
 from hevc.files import atomic_output
 from sr.methods import NAMES
 
 STATS_VERSION = 1
+_FIELDS = (1, 2, 9, 10, 11, 12)  # Table D.2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reset",
         type=_threshold,
         metavar="T|off",
-        help="run SR on blocks whose mean error passes T (default: off)",
+        help="run SR on blocks whose mean error passes T "
+        f"(default: off; paper: {DEFAULT_RESET['paper']})",
     )
     add("--frames", type=positive_int, metavar="N", help="stop after N frames")
     add("--stats", metavar="FILE", help="write counts and times as JSON; - for standard output")
@@ -116,7 +121,9 @@ def run(args: argparse.Namespace) -> int:
         source = stack.enter_context(spooled(stream.source))
         frames = upscale(source, model, **asdict(options), **stream.options)
         with closing(frames), open_writer(args.output, source, track=args.track) as writer:
-            for frame in progress(islice(frames, args.frames), args.frames):
+            for frame in progress(
+                islice(_noticing_fields(frames, stream), args.frames), args.frames
+            ):
                 writer.write(frame)
                 tally.add(frame)
         if stats:
@@ -124,6 +131,16 @@ def run(args: argparse.Namespace) -> int:
     if tally.damaged or sys.stderr.isatty():
         print(tally, file=sys.stderr)
     return stream.exit_code
+
+
+def _noticing_fields(frames: Iterable[Frame], stream: StreamInput) -> Iterator[Frame]:
+    has_noticed = False
+    for frame in frames:
+        if not has_noticed and pic_struct(frame.picture.syntax.coded) in _FIELDS:
+            has_noticed = True
+            message = "this is a field sequence: each field is enlarged and written as a frame"
+            stream.report(Problem(message, Severity.NOTICE))
+        yield frame
 
 
 class Tally:

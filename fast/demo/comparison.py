@@ -20,7 +20,7 @@ class Panel(NamedTuple):
 
 
 def side_by_side(panels: Sequence[Panel], footnote: str) -> Image.Image:
-    """A column for each panel: its labels, the whole frame, and a detail with its pixels as such."""
+    """A column for each panel: its labels, the whole frame, and a magnified detail."""
     height, width = panels[0].rgb.shape[:2]
     detail_size = (_DETAIL[2] - _DETAIL[0]) * _ZOOM, (_DETAIL[3] - _DETAIL[1]) * _ZOOM
     bottom = _HEADING + height + _GAP + detail_size[1]

@@ -2,17 +2,16 @@
 
 A float32 holds every integer below 2^24, and a float64 every one below 2^53. A sum of products is
 exact, in any order and with or without fused operations, while the sum of their sizes stays below
-that. Dividing all terms by a power of two changes nothing.
+that. Dividing all terms by a power of two changes nothing. A quotient whose numerator is within
+half the bound never lands on a multiple of 1/2 that it does not equal, so it rounds exactly too.
 """
-
-from typing import Any
 
 import numpy as np
 
 from hevc.arrays import Array
 
 
-def exact_type(bound: int) -> type[np.floating[Any]]:
+def exact_type(bound: int) -> type:
     """The narrowest float that holds every integer up to `bound` in size."""
     return np.float32 if bound <= 1 << 24 else np.float64
 

@@ -1,11 +1,8 @@
 """The guided transfer of one picture, once motion has predicted it.
 
-    E = L - shrink(P)                  what the prediction gets wrong where the truth is known
-    T = P + V(k * E)                   the prediction, corrected
-    H = T + d * (U(L) - T)             d = 1 - w is the distrust
-
-The helpers take strips with a rim of context and flatten them, so that a neighbour is a shift
-along one long axis. Each uses up some of the rim, and leaves meaningless values at the rows' ends.
+E = L - shrink(P)           what the prediction gets wrong, where the truth is known
+T = P + V(k * E)            the prediction, corrected
+H = T + d * (U(L) - T)      d is the distrust, from 0 to 1
 """
 
 from functools import cache
@@ -14,27 +11,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fast.kernels.bicubic import SHRUNK_BITS, mirror_edges, shrink
+from fast.kernels import upsampler
+from fast.kernels.bicubic import mirror_edges
+from fast.kernels.blocks import spread
 from fast.kernels.exact import exact_type, gain, quantise
-from fast.kernels.upsampler import (
-    REACH,
-    TAP_BITS,
+from fast.kernels.shrink import SHRUNK_BITS, shrink
+from fast.kernels.strips import (
+    RIM,
+    add_phases,
+    as_rows,
     filtered,
     flat_strip,
-    load_phases,
+    inner,
     store_phases,
     strips,
 )
-from hevc.arrays import Array
-from sr.tiles import strided
+from fast.kernels.upsampler import MAX_ENERGY, TAP_BITS, WEIGHT_BITS, as_matrix, as_weights
+from hevc.arrays import Array, clip
 
-DISTRUST_BITS = 5
 CORRECTION_BITS = TAP_BITS - SHRUNK_BITS  # so V(E) has the precision of U(L)
 
-# These are energies: sums of squares over 3x3 samples, with E in quarters of an 8-bit value.
+# These are energies of E, which is in quarters: an error of 1 at all 3x3 samples makes 144.
 NOISE = 256  # a mismatch this small is as likely the fault of L as of P
-FLAT_DOUBT, FLAT_TRUST = 192, 96  # they decide where there is neither mismatch nor detail
-MAX_ENERGY = (1 << 24 - DISTRUST_BITS) - FLAT_DOUBT
+FLAT_DOUBT, FLAT_TRUST = 96, 48  # they decide where there is neither mismatch nor detail
 
 
 class Blend(NamedTuple):
@@ -45,91 +44,89 @@ class Blend(NamedTuple):
 def mismatch(decoded: Array, prediction: Array, bit_depth: int) -> Array:
     """E = L - shrink(P), in quarters of a sample value."""
     shrunk = shrink(prediction, len(prediction) // len(decoded), bit_depth)
-    quarters = np.left_shift(decoded, SHRUNK_BITS, dtype=shrunk.dtype)
-    return np.subtract(quarters, shrunk, out=shrunk)
+    shrunk -= np.left_shift(decoded, SHRUNK_BITS, dtype=shrunk.dtype)
+    return np.negative(shrunk, out=shrunk)
 
 
 @cache
 def correction_taps(scale: int) -> Array:
-    """V, 3x3 taps for each phase: a parabola whose mean over each of three cells is its sample."""
+    """V, 3x3 taps for each phase: a parabola that keeps each sample as the mean of its cell.
+
+    Its slope is a third steeper than that through the neighbours, since shrinking has blurred E.
+    """
     position = (np.arange(scale) + 0.5) / scale - 0.5
-    bend = (position**2 - np.mean(position**2)) / 2
-    one_axis = np.stack([bend - position / 2, 1 - 2 * bend, bend + position / 2], axis=1)
+    slope, bend = position * 2 / 3, (position**2 - np.mean(position**2)) / 2
+    one_axis = np.stack([bend - slope, 1 - 2 * bend, bend + slope], axis=1)
     return quantise(np.kron(one_axis, one_axis), CORRECTION_BITS)
 
 
 def blend(decoded: Array, prediction: Array, error: Array, taps: Array, bit_depth: int) -> Blend:
     """H from L, P, E and the taps of U."""
-    scale, width = isqrt(len(taps)), decoded.shape[1]
-    stride, correction = width + 2 * REACH, correction_taps(scale)
+    scale, width = isqrt(taps.shape[1]), decoded.shape[1]
+    stride, correction = width + 2 * RIM, correction_taps(scale)
     # In 2^-13ths no term exceeds |U(L)| + |P| + |V(E)|, and |E| is below 1.5 times the range.
-    gains = gain(taps) + (1 << TAP_BITS) + 6 * gain(correction)
-    dtype = exact_type(gains << bit_depth + DISTRUST_BITS)
-    u, v = ((matrix / (1 << TAP_BITS)).astype(dtype) for matrix in (taps, correction))
+    reach = upsampler.reach(taps) + (1 << TAP_BITS) + 6 * gain(correction)
+    dtype = exact_type(reach << bit_depth + WEIGHT_BITS)
+    u, v = as_matrix(taps, dtype), as_matrix(correction, dtype)
     result = Blend(np.empty_like(prediction), np.empty(decoded.shape, np.uint8))
-    planes = mirror_edges(decoded, REACH), mirror_edges(error, REACH)
+    padded_decoded, padded_error = mirror_edges(decoded, RIM), mirror_edges(error, RIM)
     for rows in strips(decoded.shape, scale):
-        small, wrong = (flat_strip(plane, rows, dtype) for plane in planes)
-        energy = _energy(wrong, stride, bit_depth)
-        np.minimum(energy, MAX_ENERGY, out=energy)
-        detail = _energy(_laplacian(small, stride), stride, bit_depth)
-        distrust = _distrust(_inner(energy, stride), detail)
-        distrust = strided(distrust, (rows.stop - rows.start, 1, width), (stride, 0, 1))
-        result.distrust[rows] = distrust[:, 0]
-        _discount_noise(_inner(wrong, stride), energy)
+        small, wrong = (
+            flat_strip(padded_decoded, rows, dtype),
+            flat_strip(padded_error, rows, dtype),
+        )
+        energy = _mismatch_energy(wrong, stride, bit_depth)
+        falling, rising = upsampler.diagonal_energies(small, stride, bit_depth)
+        detail = falling + rising
+        distrust = _distrust(inner(energy, stride), detail)
+        slant = upsampler.weighted_slant(distrust, falling - rising, detail)
+        result.distrust[rows] = as_rows(distrust, width)
 
-        corrected = load_phases(prediction, rows, scale, dtype)
-        corrected += filtered(_inner(wrong, stride), stride, v, width)
-        values = filtered(small, stride, u, width)
+        corrected = filtered(_without_noise(inner(wrong, stride), energy), v, width)
+        add_phases(corrected, prediction, rows)
+        values, slanted = filtered(small, u, width).reshape(2, *corrected.shape)
         values -= corrected
-        values *= distrust * (1 / (1 << DISTRUST_BITS))
+        values *= as_weights(distrust, width)
         values += corrected
+        slanted *= as_weights(slant, width)
+        values += slanted
         store_phases(result.luma, rows, values, bit_depth)
     return result
 
 
-def _inner(flat: Array, stride: int) -> Array:
-    """A view without the outermost samples of the rim."""
-    return flat[stride + 1 : -stride - 1]
+def merge(resolved: Array, transferred: Blend) -> Array:
+    """The reference that an SR picture leaves: up to half of it is the detail gathered so far."""
+    trust = (1 << WEIGHT_BITS) - transferred.distrust
+    step = np.subtract(transferred.luma, resolved, dtype=np.int32)
+    step *= spread(trust, len(resolved) // len(trust))
+    step += 1 << WEIGHT_BITS
+    step >>= WEIGHT_BITS + 1
+    return np.asarray(resolved + step, resolved.dtype)
 
 
-def _laplacian(flat: Array, stride: int) -> Array:
-    total = _inner(flat, stride) * -4
-    for start in (1, stride, stride + 2, 2 * stride + 1):
-        total += flat[start : start + len(total)]
-    return total
-
-
-def _energy(flat: Array, stride: int, bit_depth: int) -> Array:
-    """The sum of squares over each 3x3 window, of values reduced to 8 bits.
-
-    A Laplacian is at most 1020, and 9 * 1020^2 < 2^24. Larger sums of E are capped anyway.
-    """
-    if bit_depth > 8:
-        flat = np.floor(flat * 0.5 ** (bit_depth - 8))
-    squares = np.square(flat)
+def _mismatch_energy(error: Array, stride: int, bit_depth: int) -> Array:
+    """The sum of squares over each 3x3 window. A sum too large to be exact is capped anyway."""
+    squares = upsampler.squares(error, bit_depth)
     columns = squares[: -2 * stride] + squares[stride:-stride]
     columns += squares[2 * stride :]
     total: Array = columns[:-2] + columns[1:-1]
     total += columns[2:]
-    return total
+    return clip(total, 0, MAX_ENERGY)
 
 
 def _distrust(energy: Array, detail: Array) -> Array:
-    """d in 32nds: the share of doubt, against the detail that the prediction could add.
-
-    A quotient whose numerator is at most 2^24 never rounds up to a whole number in float32.
-    """
+    """d in 32nds: the mismatch, against the detail that the prediction could add."""
     doubt: Array = energy + FLAT_DOUBT
-    detail += doubt
-    detail += FLAT_TRUST
-    doubt *= 1 << DISTRUST_BITS
-    doubt /= detail
+    total = detail * 0.5
+    total += doubt
+    total += FLAT_TRUST
+    doubt *= 1 << WEIGHT_BITS
+    doubt /= total
     return np.floor(doubt, out=doubt)
 
 
-def _discount_noise(error: Array, energy: Array) -> None:
-    """E becomes k * E, with k = energy / (energy + NOISE), in place."""
-    noise = error * NOISE
+def _without_noise(error: Array, energy: Array) -> Array:
+    """k * E, with k = energy / (energy + NOISE)."""
+    noise: Array = error * NOISE
     noise /= energy + NOISE
-    error -= np.trunc(noise, out=noise)
+    return np.subtract(error, np.rint(noise, out=noise), out=noise)

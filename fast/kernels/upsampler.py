@@ -1,7 +1,8 @@
-"""Linear upsamplers: a square of taps for each phase of the enlarged picture.
+"""U, the fitted upsampler: U(L) = U0(L) + s * U1(L).
 
-Taps are (phases, side * side), both in raster order. Work goes strip by strip, and an enlarged
-strip is held as (rows, phases, columns), so that every operation runs along a whole row.
+U0 and U1 are linear, with 5x5 taps for each phase. The slant s runs from -1 to 1 as the edges about
+a sample follow one diagonal or the other. Smoothing along them is most of what SR adds to a linear
+filter. Taps are (2, phases, 25), in raster order.
 """
 
 from math import isqrt
@@ -10,63 +11,71 @@ import numpy as np
 
 from fast.kernels.bicubic import mirror_edges
 from fast.kernels.exact import exact_type, gain
+from fast.kernels.strips import RIM, as_rows, filtered, flat_strip, store_phases, strips
 from hevc.arrays import Array, clip
-from sr.tiles import spans, strided
 
-SIDE = 5  # of U
-REACH = SIDE // 2
-TAP_BITS = 8  # the taps of each phase of U add up to 2 to this power
-_STRIP = 1 << 15  # enlarged samples: a strip, with its temporaries, stays in the L2 cache
+SIDE = 2 * RIM + 1
+TAP_BITS = 8  # the taps of each phase add up to 2 to this power in U0, and to 0 in U1
+WEIGHT_BITS = 5
+
+# Energies are sums of squares of 8-bit values.
+MAX_ENERGY = (1 << 18) - 256  # keeps the numerators of d and s within 2^23
+FAINT = 2048  # an edge of this energy has half its slant
 
 
 def upsample(plane: Array, taps: Array, bit_depth: int) -> Array:
     """U(L), rounded and clipped."""
-    scale, dtype = isqrt(len(taps)), exact_type(2 * gain(taps) << bit_depth)
-    out = np.empty((plane.shape[0] * scale, plane.shape[1] * scale), plane.dtype)
-    padded, matrix = mirror_edges(plane, REACH), (taps / (1 << TAP_BITS)).astype(dtype)
+    scale, width = isqrt(taps.shape[1]), plane.shape[1]
+    dtype = exact_type(reach(taps) + 1 << bit_depth + WEIGHT_BITS)
+    out = np.empty((len(plane) * scale, width * scale), plane.dtype)
+    padded, matrix = mirror_edges(plane, RIM), as_matrix(taps, dtype)
     for rows in strips(plane.shape, scale):
-        values = filtered(flat_strip(padded, rows, dtype), padded.shape[1], matrix, plane.shape[1])
+        strip = flat_strip(padded, rows, dtype)
+        falling, rising = diagonal_energies(strip, width + 2 * RIM, bit_depth)
+        slant = weighted_slant(1 << WEIGHT_BITS, falling - rising, falling + rising)
+        values, slanted = filtered(strip, matrix, width).reshape(2, scale * scale, -1, width)
+        slanted *= as_weights(slant, width)
+        values += slanted
         store_phases(out, rows, values, bit_depth)
     return out
 
 
-def strips(shape: tuple[int, ...], scale: int) -> list[slice]:
-    """The rows of each strip of a small plane."""
-    return spans(shape[0], max(12, _STRIP // (shape[1] * scale * scale)))
+def reach(taps: Array) -> int:
+    """A bound on |U0(L)| + |U1(L)|, and on any part of their sums, for samples from 0 to 1."""
+    return (gain(taps[0]) + (1 << TAP_BITS) + gain(taps[1])) // 2
 
 
-def flat_strip(padded: Array, rows: slice, dtype: type) -> Array:
-    """Some rows of a plane whose edges are mirrored by REACH, and their rim, end to end."""
-    return padded[rows.start : rows.stop + 2 * REACH].astype(dtype).ravel()
+def as_matrix(taps: Array, dtype: type) -> Array:
+    return np.asarray(taps.reshape(-1, taps.shape[-1]) / (1 << TAP_BITS), dtype)
 
 
-def filtered(strip: Array, stride: int, matrix: Array, width: int) -> Array:
-    """Apply each phase's filter to the first `width` windows in each row of a flat strip.
-
-    Each row is stored several times, shifted, so that the samples under the filter are a matrix.
-    """
-    side, rows = isqrt(matrix.shape[1]), -(-len(strip) // stride)
-    shifted = strided(strip, (rows, side, width), (stride, 1, 1)).copy()
-    stacked = strided(shifted, (rows - side + 1, side * side, width), (side * width, width, 1))
-    return np.asarray(matrix @ stacked)
+def as_weights(flat: Array, width: int) -> Array:
+    """A flat strip of 32nds, as rows of fractions."""
+    return np.asarray(as_rows(flat, width) * 0.5**WEIGHT_BITS)
 
 
-def load_phases(plane: Array, rows: slice, scale: int, dtype: type) -> Array:
-    """The strip of an enlarged plane that belongs to the small plane's `rows`."""
-    phases = _phases(plane, rows, scale).astype(dtype, order="C")
-    return phases.reshape(len(phases), scale * scale, -1)
+def diagonal_energies(flat: Array, stride: int, bit_depth: int) -> tuple[Array, Array]:
+    """In each 5x5 window, the energies of the 16 steps down to the right, and down to the left."""
+    count = len(flat) - stride - 1
+    steps = np.empty(2 * count, flat.dtype)  # the two kinds end to end
+    np.subtract(flat[:count], flat[stride + 1 :], out=steps[:count])
+    np.subtract(flat[1 : count + 1], flat[stride:-1], out=steps[count:])
+    sums = squares(steps, bit_depth)
+    for shift in (stride, 2 * stride, 1, 2):
+        sums = sums[:-shift] + sums[shift:]
+    clip(sums, 0, MAX_ENERGY)
+    return sums[: len(sums) - count], sums[count:]
 
 
-def store_phases(out: Array, rows: slice, values: Array, bit_depth: int) -> None:
-    """Round and clip a strip, which is overwritten, and put it in its place."""
-    scale = isqrt(values.shape[1])
-    values += 0.5
-    samples = clip(values, 0, (1 << bit_depth) - 1).astype(out.dtype)
-    source, target = samples.reshape(len(values), scale, scale, -1), _phases(out, rows, scale)
-    for across in range(scale):  # one assignment would run along the shortest axis
-        target[:, :, across] = source[:, :, across]
+def squares(values: Array, bit_depth: int) -> Array:
+    """The squares of values reduced to 8 bits."""
+    if bit_depth > 8:
+        values = np.floor(values * 0.5 ** (bit_depth - 8))
+    return np.asarray(np.square(values))
 
 
-def _phases(plane: Array, rows: slice, scale: int) -> Array:
-    strip = plane[rows.start * scale : rows.stop * scale]
-    return strip.reshape(len(strip) // scale, scale, -1, scale).swapaxes(2, 3)
+def weighted_slant(weight: Array | int, difference: Array, total: Array) -> Array:
+    """weight * s, rounded, from the difference and the sum of the diagonal energies."""
+    difference *= weight
+    difference /= total + FAINT
+    return np.rint(difference, out=difference)

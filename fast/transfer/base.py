@@ -32,8 +32,9 @@ class Transfer(ABC):
     def transfer(self, picture: Picture) -> Enlarged:
         """Enlarge a picture from those that it refers to."""
 
-    def learn(self, picture: Picture, luma: Array) -> None:  # noqa: B027
-        """Take note of an SR picture."""
+    def learn(self, picture: Picture, luma: Array) -> Array:
+        """Take note of an SR picture, and return what later pictures are to refer to."""
+        return luma
 
     def keep(self, picture: Picture, luma: Array) -> None:  # noqa: B027
         """Store any enlarged picture as a reference, and free those that the DPB has freed."""
@@ -52,12 +53,11 @@ class References:
         store.put(syntax.index, plane)
         self._latest = syntax.index
 
-    def nearest(self, syntax: PictureSyntax) -> Array | None:
+    def nearest(self, syntax: PictureSyntax) -> Array:
         """A copy of the reference that is nearest in POC; for a new sequence, of the latest one."""
-        if self.store is None:
-            return None
+        assert self.store is not None
         nearest = syntax.coded.stand_in
-        return self.store[self._latest if nearest == NO_PICTURE else nearest][0].copy()
+        return np.array(self.store[self._latest if nearest == NO_PICTURE else nearest][0])
 
     def predict(self, out: Array, blocks: MotionBlocks, scale: int, bit_depth: int) -> None:
         """MC(H_ref, a * mv), by the decoder's own kernel. Samples of no block stay as they are."""

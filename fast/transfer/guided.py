@@ -6,9 +6,9 @@ import numpy as np
 
 from fast.frame import Decision
 from fast.kernels import guided
-from fast.kernels.bicubic import SHRUNK_BITS
 from fast.kernels.blocks import block_excess, cell_sums
-from fast.kernels.upsampler import upsample
+from fast.kernels.shrink import SHRUNK_BITS
+from fast.kernels.upsampler import WEIGHT_BITS, upsample
 from fast.options import Options
 from fast.resolver import Resolver
 from fast.transfer.base import (
@@ -24,7 +24,7 @@ from hevc.arrays import Array
 from hevc.picture import Picture
 from hevc.reconstruct.inter import motion_blocks
 
-_REJECTED = 3 << guided.DISTRUST_BITS - 2  # a cell with this much of U(L) is reported as that
+_REJECTED = 3 << WEIGHT_BITS - 2  # a cell with this much of U(L) is reported as that
 
 
 class LinearUpsampler(Transfer):
@@ -34,9 +34,10 @@ class LinearUpsampler(Transfer):
     def fit(self) -> UpsamplerFit:
         return UpsamplerFit(self.resolver.scale)
 
-    def learn(self, picture: Picture, luma: Array) -> None:
+    def learn(self, picture: Picture, luma: Array) -> Array:
         visible = self.resolver.visible(luma, picture)
         self.fit.add(picture.planes[0], visible, picture.format.bit_depth_luma)
+        return luma
 
     def transfer(self, picture: Picture) -> Enlarged:
         luma = upsample(decoded_luma(picture), self.fit.taps, picture.format.bit_depth_luma)
@@ -48,24 +49,32 @@ class GuidedTransfer(LinearUpsampler):
         super().__init__(options, resolver)
         self.references = References()
 
+    def learn(self, picture: Picture, luma: Array) -> Array:
+        super().learn(picture, luma)
+        if self.references.store is None:
+            return luma
+        return guided.merge(luma, self._blend(picture)[0])
+
     def transfer(self, picture: Picture) -> Enlarged:
-        syntax, decoded, scale = picture.syntax, decoded_luma(picture), self.resolver.scale
-        bit_depth = picture.format.bit_depth_luma
-        prediction = self.references.nearest(syntax)
-        if prediction is None:
+        if self.references.store is None:
             return super().transfer(picture)
-        self.references.predict(prediction, motion_blocks(syntax), scale, bit_depth)
-        error = guided.mismatch(decoded, prediction, bit_depth)
-        luma, distrust = guided.blend(decoded, prediction, error, self.fit.taps, bit_depth)
+        (luma, distrust), error = self._blend(picture)
         decisions = (distrust[1::4, 1::4] >= _REJECTED) * np.uint8(Decision.BICUBIC)
         if (threshold := self.options.reset_sixteenths) is not None:
-            threshold <<= SHRUNK_BITS + bit_depth - 8
-            is_reset = (
-                block_excess(cell_sums(abs(error), np.int32), block_numbers(syntax), threshold) > 0
-            )
+            threshold <<= SHRUNK_BITS + picture.format.bit_depth_luma - 8
+            sums = cell_sums(abs(error), np.int32)
+            is_reset = block_excess(sums, block_numbers(picture.syntax), threshold) > 0
             self.resolver.resolve_cells(luma, picture, is_reset)
             decisions[is_reset] = Decision.SR
         return Enlarged(luma, decisions)
 
     def keep(self, picture: Picture, luma: Array) -> None:
         self.references.keep(picture.syntax, luma)
+
+    def _blend(self, picture: Picture) -> tuple[guided.Blend, Array]:
+        """H, d and E. A block without motion tries the nearest picture: d will tell if it fits."""
+        decoded, bit_depth = decoded_luma(picture), picture.format.bit_depth_luma
+        prediction, motion = self.references.nearest(picture.syntax), motion_blocks(picture.syntax)
+        self.references.predict(prediction, motion, self.resolver.scale, bit_depth)
+        error = guided.mismatch(decoded, prediction, bit_depth)
+        return guided.blend(decoded, prediction, error, self.fit.taps, bit_depth), error

@@ -11,7 +11,7 @@ KINDS = ("noise", "extremes", "smooth")
 
 
 def plane(kind, shape, bit_depth, seed=0):
-    """`extremes` has only 0 and the peak, in runs that line up with a filter's signs here and there."""
+    """`extremes` has only 0 and the peak, in runs that here and there match a filter's signs."""
     rng, peak = np.random.default_rng(seed), (1 << bit_depth) - 1
     if kind == "noise":
         values = rng.integers(0, peak + 1, shape)
@@ -60,18 +60,42 @@ def laplacian(values):
     return (around(values, 1) * [[0, 1, 0], [1, -4, 1], [0, 1, 0]]).sum(axis=(2, 3))
 
 
+def nearest(numerator, denominator):
+    """The nearest whole number to a quotient, and the even one of two."""
+    quotient, rest = np.divmod(numerator, denominator)
+    return quotient + (2 * rest + (quotient & 1) > denominator)
+
+
+def energy(windows, bit_depth):
+    return np.minimum(((windows >> bit_depth - 8) ** 2).sum(axis=(2, 3)), 2**18 - 256)
+
+
+def diagonal_energies(decoded, bit_depth):
+    w = around(decoded, 2)
+    steps = w[..., :-1, :-1] - w[..., 1:, 1:], w[..., :-1, 1:] - w[..., 1:, :-1]
+    return [energy(step, bit_depth) for step in steps]
+
+
+def weighted_upsampling(weight, decoded, taps, bit_depth):
+    """weight * U(L), in 2^-13ths."""
+    falling, rising = diagonal_energies(decoded, bit_depth)
+    slant = nearest(weight * (falling - rising), falling + rising + 2048)
+    return sum(
+        enlarged(factor + 0 * slant, filters) * polyphase(decoded, filters)
+        for factor, filters in zip((weight, slant), taps, strict=True)
+    )
+
+
+def enlarged(values, taps):
+    return np.kron(values, np.ones((int(np.sqrt(len(taps))),) * 2, np.int64))
+
+
 def blend(decoded, prediction, error, u, v, bit_depth):
     """H and d."""
-
-    def energy(values):
-        return around((values >> bit_depth - 8) ** 2, 1).sum(axis=(2, 3))
-
-    error, scale = error.astype(np.int64), len(prediction) // len(decoded)
-    mismatch = np.minimum(energy(error), 2**19 - 192)
-    distrust = 32 * (mismatch + 192) // (mismatch + 288 + energy(laplacian(decoded)))
-    kept = error - np.sign(error) * (256 * abs(error) // (mismatch + 256))
+    error, mismatch = error.astype(np.int64), energy(around(error, 1), bit_depth)
+    detail = sum(diagonal_energies(decoded, bit_depth))
+    d = 64 * (mismatch + 96) // (2 * (mismatch + 144) + detail)
+    kept = error - nearest(256 * error, mismatch + 256)
     corrected = 256 * prediction.astype(np.int64) + polyphase(kept, v)
-    d = distrust.repeat(scale, 0).repeat(scale, 1)
-    return clipped(
-        rounded((32 - d) * corrected + d * polyphase(decoded, u), 13), bit_depth
-    ), distrust
+    total = enlarged(32 - d, v) * corrected + weighted_upsampling(d, decoded, u, bit_depth)
+    return clipped(rounded(total, 13), bit_depth), d

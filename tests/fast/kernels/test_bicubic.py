@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fast.kernels import bicubic
 from fast.kernels.blocks import spread
+from fast.kernels.shrink import shrink, shrinking_taps
 from sr import resize
 from tests.fast.kernels import definitions as defined
 from tests.fast.kernels.definitions import DEPTHS, KINDS, SCALES, clipped, plane
@@ -24,7 +25,7 @@ def residual_plane(kind, bit_depth):
 
 def test_taps_at_scale_two_are_those_of_keys_exactly():
     assert bicubic.enlarging_taps(2).tolist() == [[-3, 29, 111, -9, 0], [0, -9, 111, 29, -3]]
-    assert bicubic.shrinking_taps(2).tolist() == [[0, -3, -9, 29, 111, 111, 29, -9, -3, 0]]
+    assert shrinking_taps(2).tolist() == [0, -3, -9, 29, 111, 111, 29, -9, -3, 0]
 
 
 @pytest.mark.parametrize("scale", range(1, 9))
@@ -33,7 +34,7 @@ def test_resizing_is_matlabs_up_to_the_rounding_of_taps(scale):
     # Half a value for the result's rounding, and a 128th of the steepest step for each axis's taps.
     limit = 0.5 + sum(abs(np.diff(small.astype(int), axis=axis)).max() for axis in (0, 1)) / 128
     assert_allclose(bicubic.enlarge(small, scale, 8), resize.enlarge(small, scale), atol=limit)
-    assert_allclose(bicubic.shrink(large, scale, 8) / 4, resize.shrink(large, scale), atol=0.6)
+    assert_allclose(shrink(large, scale, 8) / 4, resize.shrink(large, scale), atol=0.6)
 
 
 @every_case
@@ -53,10 +54,11 @@ def test_enlarge_planes_narrower_than_the_filter(shape):
 
 
 @every_case
-def test_shrink(kind, bit_depth, scale):
-    large = plane(kind, (SHAPE[0] * scale, SHAPE[1] * scale), bit_depth)
-    expected = defined.shrink(large, bicubic.shrinking_taps(scale)[0], scale)
-    assert_array_equal(bicubic.shrink(large, scale, bit_depth), expected)
+@pytest.mark.parametrize("shape", [(4, 4), (148, 360)])
+def test_shrink(kind, bit_depth, scale, shape):
+    large = plane(kind, (shape[0] * scale, shape[1] * scale), bit_depth)
+    expected = defined.shrink(large, shrinking_taps(scale), scale)
+    assert_array_equal(shrink(large, scale, bit_depth), expected)
 
 
 @every_case

@@ -18,7 +18,7 @@ from hevc.derive.edges import Edges
 from tests.fast.clips import Nearest, bunny, run, vector
 from tests.hm_records import RECORDED_STAGES, VECTORS, crc, read_records
 
-# The vectors with inter pictures and a record, but for the largest: all depths, formats and weights.
+# The vectors with inter pictures, but for the largest: all depths, formats and weights.
 INTER_VECTORS = [1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 13, 14, 16, 17, 18, 19, 20, 21, 23, 25, 26, 27, 28]
 INTER_VECTORS += [31, 32, 33, 35, 37, 41, 43, 45, 47]
 
