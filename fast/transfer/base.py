@@ -45,19 +45,22 @@ class References:
 
     def __init__(self) -> None:
         self.store: ReferenceStore | None = None
-        self._latest = NO_PICTURE
+        self._pocs: dict[int, int] = {}
 
     def keep(self, syntax: PictureSyntax, plane: Array) -> None:
         store = self._store_for(plane)
         store.retain(syntax.coded.retained)
         store.put(syntax.index, plane)
-        self._latest = syntax.index
+        self._pocs = {index: poc for index, poc in self._pocs.items() if index in store}
+        self._pocs[syntax.index] = syntax.poc
 
     def nearest(self, syntax: PictureSyntax) -> Array:
         """A copy of the reference that is nearest in POC; for a new sequence, of the latest one."""
         assert self.store is not None
-        nearest = syntax.coded.stand_in
-        return np.array(self.store[self._latest if nearest == NO_PICTURE else nearest][0])
+        nearest = max(self._pocs)
+        if not syntax.coded.starts_sequence:
+            nearest = min((abs(poc - syntax.poc), poc, i) for i, poc in self._pocs.items())[2]
+        return np.array(self.store[nearest][0])
 
     def predict(self, out: Array, blocks: MotionBlocks, scale: int, bit_depth: int) -> None:
         """MC(H_ref, a * mv), by the decoder's own kernel. Samples of no block stay as they are."""
