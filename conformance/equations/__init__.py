@@ -11,4 +11,6 @@ the standard open; `notation` says how its symbols are spelled.
     deblocking     8.7.2.5          the first in-loop filter
     sao            8.7.3.2          the second
     picture_hash   D.3.20           MD5, CRC and checksum
+
+`transfer`, `transfer_paper` and `transfer_guided` do the same for docs/fast-arithmetic.md.
 """

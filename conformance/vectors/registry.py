@@ -9,6 +9,9 @@ from conformance.vectors import (
     picture_hash,
     residual,
     sao,
+    transfer,
+    transfer_guided,
+    transfer_paper,
     weighting,
 )
 from conformance.vectors.kernel import Kernel
@@ -22,6 +25,7 @@ FAMILIES: dict[str, tuple[type[Kernel], ...]] = {
     "deblocking": deblocking.KERNELS,
     "sao": sao.KERNELS,
     "picture_hash": picture_hash.KERNELS,
+    "fast": (*transfer.KERNELS, *transfer_paper.KERNELS, *transfer_guided.KERNELS),
 }
 
 

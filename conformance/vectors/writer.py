@@ -28,7 +28,7 @@ _CONVENTIONS = {
     ),
     "parameters": (
         "bit_depth is that of the samples; size is nTbS, the side of the block; "
-        "extended_precision is extended_precision_processing_flag."
+        "extended_precision is extended_precision_processing_flag; scale is FAST's a."
     ),
     "order": (
         "Arrays are row-major: the last axis runs fastest. x grows to the right and y downwards, "

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from conformance.vectors.registry import FAMILIES, select
+from conformance.vectors.transfer import RARITY
 from conformance.vectors.writer import VERSION, write_vectors
 
 KERNELS = [kernel for family in FAMILIES.values() for kernel in family]
 # Of the files of each family, as `digest` reads them. Porters rely on a seed's bytes: a change
-# here needs a new VERSION. The values in them are checked in tests/hevc/kernels.
+# here needs a new VERSION. The values in them are checked in tests/hevc/kernels, and
+# FAST's in test_transfer.py.
 DIGESTS = {
     "residual": "75829c1dc9b1ca1e",
     "intra": "4af3fc84ca34dacc",
@@ -20,6 +22,7 @@ DIGESTS = {
     "deblocking": "2cc6fc7a73970731",
     "sao": "2a5b572fb0447321",
     "picture_hash": "f61a6450d5de74bd",
+    "fast": "f8752356a27a09d4",
 }
 
 
@@ -55,7 +58,8 @@ def test_the_manifest_is_enough_to_read_every_file(folder):
             stored = dict(npz)
         assert list(stored) == ["version", *(array["name"] for array in arrays)]
         assert stored["version"] == VERSION
-        assert entry["cases"] == entry["worst_cases"] + 4 > 4
+        drawn = 1 if "scale" in entry["parameters"] else 4
+        assert entry["cases"] == entry["worst_cases"] + drawn > drawn
         for array in arrays:
             text, bits = (folder / array["hex"]).read_bytes(), array["bits"]
             assert hashlib.sha256(text).hexdigest() == array["sha256"]
@@ -87,7 +91,10 @@ def test_no_two_sets_share_a_name():
 @pytest.mark.parametrize("kernel_type", KERNELS)
 def test_a_larger_count_adds_cases_and_another_seed_changes_them(kernel_type):
     kernel = kernel_type.variants(10)[0]
-    assert kernel.random_cases(1, 4)[:3] == kernel.random_cases(1, 3) != kernel.random_cases(2, 3)
+    n = RARITY if kernel_type in FAMILIES["fast"] else 1
+    more, fewer = kernel.random_cases(1, 3 * n + 1), kernel.random_cases(1, 3 * n)
+    assert len(more) == 4
+    assert more[:3] == fewer != kernel.random_cases(2, 3 * n)
 
 
 def test_the_manual_has_every_kernel():
