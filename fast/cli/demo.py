@@ -21,11 +21,12 @@ from hevc.decoder import decode
 from hevc.files import atomic_folder
 
 _BICUBIC, _SR, _FAST = "Bicubic", "SRCNN on every picture", "FAST, guided transfer"
-_METHODS = {  # the SR method and the transfer
-    _BICUBIC: ("bicubic", "none"),
-    _SR: ("srcnn", "none"),
-    "FAST, the paper's transfer": ("srcnn", "paper"),
-    _FAST: ("srcnn", "guided"),
+_METHODS = {
+    _BICUBIC: ("bicubic", Options("none")),
+    _SR: ("srcnn", Options("none")),
+    "FAST, the paper's transfer": ("srcnn", Options("paper", reset="off")),
+    "  the same, with resets": ("srcnn", Options("paper")),
+    _FAST: ("srcnn", Options("guided")),
 }
 _VIDEO, _PICTURE = "bunny.y4m", "comparison.png"
 
@@ -67,9 +68,8 @@ def run(args: argparse.Namespace) -> int:
 def _enlarge(truth: list[tuple[Array, ...]]) -> tuple[dict[str, _Result], float]:
     """Each method's frames, and the time that decoding takes."""
     results = {}
-    for label, (method, transfer) in _METHODS.items():
+    for label, (method, options) in _METHODS.items():
         pictures = decode(clip.stream(), stages=STAGES, order="decoding", strict=True)
-        options = Options(transfer)
         frames = list(upscale_pictures(pictures, sr.load(method, clip.SCALE), options))
         pairs = zip(frames, truth, strict=True)
         results[label] = _Result(frames, [_psnr(f.planes[0], planes[0]) for f, planes in pairs])
@@ -106,7 +106,7 @@ def _print_table(results: dict[str, _Result], decode_seconds: float) -> None:
         seconds = result.luma_seconds
         share = 0 if label == _BICUBIC else fmean(frame.sr_share for frame in result.frames)
         row = f"{label:<28}{fmean(result.psnrs):7.2f} dB{share:7.0%}{seconds:12.3f} s"
-        if _METHODS[label][1] != "none":
+        if label not in (_BICUBIC, _SR):
             overall = (every + decode_seconds) / (seconds + decode_seconds)
             row += f"{every / seconds:9.1f}x{overall:14.1f}x"
         print(row)

@@ -16,8 +16,9 @@ def test_the_demo_needs_no_extra_and_prints_what_it_wrote(tmp_path, monkeypatch,
     for extra in ("av", "matplotlib", "onnxruntime", "torch"):
         monkeypatch.setitem(sys.modules, extra, None)
     assert main(["demo"]) == 0
-    bicubic, every, paper, guided = map(float, re.findall(r"([\d.]+) dB", capsys.readouterr().out))
-    assert bicubic + 1 < min(every, paper, guided)
+    printed = re.findall(r"([\d.]+) dB", capsys.readouterr().out)
+    bicubic, every, paper, with_resets, guided = map(float, printed)
+    assert bicubic < paper < min(every, with_resets, guided)
     pairs = zip(read_truth("demo-output/bunny.y4m"), clip.truth(), strict=True)
     assert sum(psnr(ours[0], truth[0]) for ours, truth in pairs) / 16 == pytest.approx(
         guided, abs=0.005
