@@ -8,7 +8,7 @@ import numpy as np
 
 from hevc.arrays import Array
 
-_CALL_COST = 350  # calling a model costs about as much as this many input samples
+_CALL_COST = 200  # calling a model costs about as much as this many input samples
 
 
 class Region(NamedTuple):

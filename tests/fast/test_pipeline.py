@@ -1,3 +1,4 @@
+import functools
 import gc
 import weakref
 import zlib
@@ -48,6 +49,7 @@ def test_formats_depths_crops_weights_and_scales(number, scale, transfer):
     assert_follows_the_decoder(VECTORS / f"{number:04}.hevc", scale, transfer=transfer)
 
 
+@functools.cache
 def unusual_streams():
     sets, pictures = parts("closed_groups")
     plane_sets, planes = colour_planes()
@@ -56,7 +58,7 @@ def unusual_streams():
     names = ("top_field_first", "inter_16_bits", "windows", "open_groups", "lossless_rdpcm")
     return {name: stream(name) for name in names} | {
         "colour planes": join(plane_sets + flat(flat(planes))),
-        "size change": stream("closed_groups") + (VECTORS / "0007.hevc").read_bytes() * 2,
+        "size change": stream("closed_groups") + stream("windows") * 2,
         "no first picture": join(sets + flat(pictures[1:])),
         "lost reference": join(sets + flat(pictures[:1] + pictures[2:])),
         "lost slice": join(slice_sets + [unit for unit in flat(sliced) if unit is not lost_slice]),

@@ -54,7 +54,7 @@ def test_enlarge_planes_narrower_than_the_filter(shape):
 
 
 @every_case
-@pytest.mark.parametrize("shape", [(4, 4), (148, 360)])
+@pytest.mark.parametrize("shape", [(4, 4), (148, 120)])
 def test_shrink(kind, bit_depth, scale, shape):
     large = plane(kind, (shape[0] * scale, shape[1] * scale), bit_depth)
     expected = defined.shrink(large, shrinking_taps(scale), scale)
