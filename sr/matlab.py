@@ -1,7 +1,6 @@
 """The .mat files in which the authors of SRCNN published their weights."""
 
 import math
-import re
 from pathlib import Path
 
 from scipy.io import loadmat
@@ -11,11 +10,8 @@ from sr.model import Array
 from sr.weights_file import Weights
 
 
-def read_matlab(path: Path, scale: int) -> Weights:
+def read_matlab(path: Path) -> Weights:
     """The file's arrays under our names and in our order of axes."""
-    # The files do not record their scale, but the authors' names for them do.
-    if re.fullmatch(r"x\d", path.stem) and path.stem != f"x{scale}":
-        raise ModelError(f"{path} holds weights for scale {path.stem[1]}, not {scale}")
     try:
         stored = Weights(loadmat(str(path), appendmat=False), str(path))
     except Exception as error:  # SciPy has no error type of its own for most faults

@@ -11,6 +11,8 @@ from sr.resize import bicubic_margin, enlarge
 
 Array = NDArray[np.float32]
 
+DEFAULT_SCALE = 2
+
 
 class Model(ABC):
     """A callable that makes a plane `scale` times as high and as wide.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sr.errors import ModelError
-from sr.model import Array, Model
+from sr.model import DEFAULT_SCALE, Array, Model
 from sr.resize import bicubic_margin, enlarge
 from sr.tiles import tiles, with_context
 
@@ -20,7 +20,7 @@ _ROUNDING = 1e-6  # a smaller change of the output is no sign of influence
 class Onnx(Model):
     """A network that keeps the size of its input is given the bicubic enlargement."""
 
-    def __init__(self, path: Path, scale: int) -> None:
+    def __init__(self, path: Path, scale: int | None) -> None:
         if importlib.util.find_spec("onnxruntime") is None:
             advice = 'run pip install ".[onnx]" in the checkout'
             raise ModelError(f'an ONNX model needs the "onnx" extra: {advice}')
@@ -28,6 +28,7 @@ class Onnx(Model):
 
         self._path = path.absolute()
         self._network = network = Network(path)
+        scale = scale or (network.scale if network.scale > 1 else DEFAULT_SCALE)
         if network.scale not in (1, scale):
             raise ModelError(f"{path} enlarges {network.scale} times, but the scale is {scale}")
         reach = self._probe_reach()
@@ -40,7 +41,7 @@ class Onnx(Model):
         super().__init__("onnx", scale, margin)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Onnx, (self._path, self.scale)  # a session cannot be sent to another process
+        return Onnx, (self._path, self.scale)  # ONNX Runtime's objects cannot be pickled
 
     def _upscale(self, plane: Array) -> Array:
         network, overlap = self._network, self._overlap

@@ -29,9 +29,3 @@ def score(model: Model, truth: Array) -> float:
     error = np.rint(model(shrink(truth, model.scale)) * 255) - np.rint(truth * 255)
     mean_square = float(np.mean(error[border:-border, border:-border] ** 2, dtype=np.float64))
     return 10 * math.log10(255**2 / mean_square) if mean_square else math.inf
-
-
-def mean_score(model: Model, folder: str | os.PathLike[str]) -> float:
-    """The mean PSNR in dB over the images in `folder`."""
-    planes = read_test_set(folder, model.scale)
-    return sum(score(model, truth) for truth in planes.values()) / len(planes)

@@ -1,6 +1,7 @@
 """Weights on disk: an .npz of float32 arrays with its format version, method and scale."""
 
 import io
+import re
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sr.errors import ModelError
-from sr.model import Array
+from sr.model import DEFAULT_SCALE, Array
 
 VERSION = 1
 _LARGEST = 256 << 20  # bytes, packed or unpacked; ours have less than a hundredth of that
+_LARGEST_SCALE = 16
 
 
 class Weights:
@@ -56,8 +58,8 @@ def write_weights(file: BinaryIO, method: str, scale: int, arrays: Mapping[str, 
     np.savez_compressed(file, **contents)
 
 
-def read_weights(path: Path, method: str, scale: int) -> Weights:
-    """Read one of our files or, for SRCNN, one of its authors'. The content tells which it is."""
+def read_weights(path: Path, method: str, scale: int | None) -> tuple[Weights, int]:
+    """The weights and their scale, from one of our files or, for SRCNN, one of its authors'."""
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
@@ -70,12 +72,19 @@ def read_weights(path: Path, method: str, scale: int) -> Weights:
             raise ModelError(f"{path} is a MATLAB file, which only srcnn can use, not {method}")
         from sr.matlab import read_matlab
 
-        return read_matlab(path, scale)
+        # The files do not record their scale, but the authors' names for them do.
+        named = re.fullmatch(r"x([2-9])", path.stem)
+        own_scale = int(named[1]) if named else scale or DEFAULT_SCALE
+        return read_matlab(path), _checked_scale(own_scale, scale, path)
     if not data.startswith(b"PK"):
-        raise ModelError(f"{path} is not a weights file for {method} (.npz, or .mat for srcnn)")
+        hint = "choose the method onnx" if path.suffix == ".onnx" else ".npz, or .mat for srcnn"
+        raise ModelError(f"{path} is not a weights file for {method} ({hint})")
     arrays = _unpack(data, path)
-    _check_labels(arrays, path, method, scale)
-    return Weights(arrays, str(path))
+    if (version := _label(arrays, "version", path)) != VERSION:
+        raise ModelError(f"{path} has format version {version!r}; we read only {VERSION}")
+    if (own_method := _label(arrays, "method", path)) != method:
+        raise ModelError(f"{path} holds weights for {own_method!r}, not for {method!r}")
+    return Weights(arrays, str(path)), _checked_scale(_label(arrays, "scale", path), scale, path)
 
 
 def _unpack(data: bytes, path: Path) -> dict[str, NDArray[Any]]:
@@ -89,15 +98,15 @@ def _unpack(data: bytes, path: Path) -> dict[str, NDArray[Any]]:
     raise ModelError(f"{path} is too large to be a weights file")
 
 
-def _check_labels(arrays: Mapping[str, NDArray[Any]], path: Path, method: str, scale: int) -> None:
-    def label(name: str) -> object:
-        if name not in arrays or arrays[name].shape != ():
-            raise ModelError(f"{path} is not a weights file: it names no {name}")
-        return arrays[name].item()
+def _label(arrays: Mapping[str, NDArray[Any]], name: str, path: Path) -> object:
+    if name not in arrays or arrays[name].shape != ():
+        raise ModelError(f"{path} is not a weights file: it names no {name}")
+    return arrays[name].item()
 
-    if label("version") != VERSION:
-        raise ModelError(f"{path} has format version {label('version')!r}; we read only {VERSION}")
-    if label("method") != method:
-        raise ModelError(f"{path} holds weights for {label('method')!r}, not for {method!r}")
-    if label("scale") != scale:
-        raise ModelError(f"{path} holds weights for scale {label('scale')!r}, not {scale}")
+
+def _checked_scale(own: object, wanted: int | None, path: Path) -> int:
+    if not isinstance(own, int) or not 2 <= own <= _LARGEST_SCALE:
+        raise ModelError(f"{path} is not a weights file: its scale is {own!r}")
+    if wanted not in (None, own):
+        raise ModelError(f"{path} holds weights for scale {own}, not {wanted}")
+    return own

@@ -1,9 +1,10 @@
-"""Test pictures, and the check of a model's margin."""
+"""Test pictures, and two measures of a model."""
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 from sr.resize import shrink
+from sr.scoring import read_test_set, score
 
 
 def noise(height, width, seed=0):
@@ -20,6 +21,10 @@ def shapes(side, seed=0):
         draw.ellipse((x, y, x + size // 2, y + size // 2), int(rng.integers(30, 225)))
         draw.polygon(rng.integers(4 * side, size=6).tolist(), int(rng.integers(30, 225)))
     return np.rint(shrink(np.asarray(image), 4)) / np.float32(255)
+
+
+def mean_score(model, folder):
+    return np.mean([score(model, truth) for truth in read_test_set(folder, model.scale).values()])
 
 
 def crop_error(model, plane, margin):

@@ -6,11 +6,10 @@ import pytest
 import sr
 from sr.onnx import WHOLE_PICTURE
 from sr.resize import enlarge
-from sr.scoring import mean_score
 from sr.srcnn import Srcnn
 from sr.weights_file import Weights
 from tests.sr.networks import random_srcnn
-from tests.sr.planes import crop_error, noise
+from tests.sr.planes import crop_error, mean_score, noise
 
 pytest.importorskip("onnx")
 pytest.importorskip("onnxruntime")
@@ -89,6 +88,11 @@ def test_rgb_becomes_luma_by_bt601(load):
     green = np.array([0, 1, 0], np.float32).reshape(3, 1, 1)
     model = load(Graph([1, 3, "h", "w"]).add("Mul", green))
     np.testing.assert_allclose(model(PLANE), 0.587 * enlarge(PLANE, 2), atol=1e-6)
+
+
+def test_without_a_scale_the_networks_own_holds_or_else_2(load):
+    assert load(doubling(doubling(Graph(FREE))), None).scale == 4
+    assert load(Graph(FREE).add("Identity"), None).scale == 2
 
 
 def test_a_long_reach_is_found(load):

@@ -5,7 +5,8 @@ import pytest
 from PIL import Image
 
 import sr
-from sr.scoring import mean_score, score
+from sr.scoring import score
+from tests.sr.planes import mean_score
 
 # Published PSNR in dB on Set5, at scales 2, 3 and 4.
 SET5 = {

@@ -52,6 +52,12 @@ def test_the_authors_layout_loads(sizes, scale, tmp_path):
     assert crop_error(model, plane, model.margin) < 1e-6
 
 
+@pytest.mark.parametrize(("name", "scale"), [("x3.mat", 3), ("renamed.mat", 2)])
+def test_without_a_scale_a_matlab_files_name_tells_it(name, scale, tmp_path):
+    path = save_as_the_authors(tmp_path / name, random_srcnn((9, 1, 5), (6, 5)))
+    assert sr.load("srcnn", weights=path).scale == scale
+
+
 def test_a_matlab_file_that_does_not_fit_is_refused(tmp_path):
     path = save_as_the_authors(tmp_path / "x3.mat", random_srcnn((9, 1, 5), (6, 5)))
     with pytest.raises(sr.ModelError, match="for scale 3, not 2"):

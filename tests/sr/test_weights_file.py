@@ -27,6 +27,10 @@ def test_the_given_file_is_the_one_used(tmp_path):
     np.testing.assert_allclose(model(plane), sr.load("srcnn")(plane) + 0.01, atol=1e-5)
 
 
+def test_without_a_scale_the_files_own_holds():
+    assert sr.load("krr", weights=packaged_path("krr", 3)).scale == 3
+
+
 @pytest.mark.parametrize(
     ("method", "changes", "message"),
     [
@@ -35,6 +39,7 @@ def test_the_given_file_is_the_one_used(tmp_path):
         ("srcnn", {"version": [1, 1]}, "names no version"),
         ("srcnn", {"method": "anr"}, "for 'anr', not for 'srcnn'"),
         ("srcnn", {"scale": 3}, "scale 3, not 2"),
+        ("srcnn", {"scale": "two"}, "its scale is 'two'"),
         ("srcnn", {"filters2": None}, "filters2 is missing"),
         ("srcnn", {"filters2": np.zeros((32, 63, 1, 1))}, "cannot have the shape"),
         ("srcnn", {"filters3": np.zeros((1, 32, 4, 4))}, "odd size"),
@@ -63,6 +68,11 @@ def test_wrong_files_get_one_line(tmp_path):
     ):
         path.write_bytes(data)
         assert message in refusal("srcnn", path)
+
+
+def test_an_onnx_model_given_to_another_method_gets_a_hint(tmp_path):
+    (tmp_path / "model.onnx").write_bytes(b"\x08\x08")
+    assert "choose the method onnx" in refusal("srcnn", tmp_path / "model.onnx")
 
 
 def test_a_file_that_unpacks_to_too_much_is_refused(tmp_path, monkeypatch):

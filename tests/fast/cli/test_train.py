@@ -6,8 +6,7 @@ from PIL import Image
 
 import sr
 from fast.cli import main
-from sr.scoring import mean_score
-from tests.sr.planes import shapes
+from tests.sr.planes import mean_score, shapes
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +28,7 @@ def test_it_writes_weights_that_load_and_scores_them(capsys):
     assert (
         lines[-1] == f"{mean_score(sr.load('srcnn', 3, 'w.npz'), 'images'):6.2f} dB  mean of images"
     )
-    assert train("--scale 3 --weights w.npz --test images") == 0
+    assert train("--weights w.npz --test images") == 0
     assert capsys.readouterr().out.splitlines() == lines
 
 
@@ -46,6 +45,7 @@ def test_the_same_seed_gives_the_same_file():
         ("images", "-o FILE"),
         ("images -o -", "not to standard output"),
         ("images -o w.npz --sr bicubic", "cannot be trained"),
+        ("images -o w.npz --scale 5", "scales 2, 3 and 4"),
         ("images -o w.npz --weights w.npz", "from scratch"),
         ("images -o w.npz --test missing", "cannot list"),
         ("images -o missing/w.npz", "does not exist"),
