@@ -9,11 +9,11 @@ from fast.options import DEFAULT_GOP, Options
 from hevc.coded_picture import CodedPicture
 from hevc.picture import Picture
 
-_PRICE = 36
+_PRICE = 36  # of an SR picture, in pictures: it keeps SR below one pixel in 25
 _MOST_SAVED = 3 * _PRICE
 _WHOLE = 1 << 12  # a share of a picture is counted out of this
 _BLANK_RANGE = 2  # in 8-bit sample values
-_DETAIL_GROWTH = 3
+_DETAIL_GROWTH = 3  # over the last SR picture, from which a scene counts as new
 
 
 class _Policy(NamedTuple):

@@ -1,20 +1,18 @@
 """`fastsr demo`"""
 
 import argparse
-import math
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-import numpy as np
-
 import sr
 from fast.demo import clip
 from fast.demo.comparison import Panel, side_by_side
+from fast.evaluation.metrics import psnr
 from fast.frame import Frame
 from fast.options import Options
 from fast.pipeline import STAGES, upscale_pictures
-from fast.video import open_writer
+from fast.video import open_writer, video_frames
 from hevc.arrays import Array
 from hevc.colour import to_rgb
 from hevc.decoder import decode
@@ -55,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         truth = clip.truth()
         results, decode_seconds = _enlarge(truth)
         with open_writer(folder / _VIDEO) as writer:
-            for frame in results[_FAST].frames:
+            for frame in video_frames(results[_FAST].frames):
                 writer.write(frame)
         last = len(truth)
         footnote = f"Picture {last} of {last}; FAST ran SRCNN on picture 1 alone. {clip.CREDIT}"
@@ -72,12 +70,8 @@ def _enlarge(truth: list[tuple[Array, ...]]) -> tuple[dict[str, _Result], float]
         pictures = decode(clip.stream(), stages=STAGES, order="decoding", strict=True)
         frames = list(upscale_pictures(pictures, sr.load(method, clip.SCALE), options))
         pairs = zip(frames, truth, strict=True)
-        results[label] = _Result(frames, [_psnr(f.planes[0], planes[0]) for f, planes in pairs])
+        results[label] = _Result(frames, [psnr(f.planes[0], planes[0], 8) for f, planes in pairs])
     return results, sum(frame.seconds.decode for frame in frames)
-
-
-def _psnr(plane: Array, truth: Array) -> float:
-    return 10 * math.log10(255**2 / np.mean((plane.astype(np.float64) - truth) ** 2))
 
 
 def _panels(results: dict[str, _Result], truth: tuple[Array, ...]) -> list[Panel]:

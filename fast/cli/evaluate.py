@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 import sr
+from fast.cli.options import add_scale_argument
 from fast.evaluation.bench import METHODS
 from fast.evaluation.clip import load_clip
-from fast.evaluation.encoding import HIGHEST_QP, STRUCTURES
+from fast.evaluation.encoding import STRUCTURES
 from fast.evaluation.experiments import (
     DRIFT,
     EXPERIMENTS,
@@ -26,6 +27,7 @@ from fast.evaluation.sheets import write_sheets
 from fast.evaluation.sources import Source, find_sources, printable
 from fast.evaluation.summary import LONG_GROUP, Evaluation
 from fast.video import read_truth
+from fast.video.encode import HIGHEST_QP
 from hevc.cli.program import natural_int, positive_int
 from hevc.errors import InputError
 from hevc.extras import require
@@ -62,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"experiments (default: {','.join(_MODELS)})",
     )
     add("--weights", metavar="FILE", help="weights or an ONNX model for the first SR method")
-    add("--scale", type=positive_int, default=2, metavar="A", help="2, 3 or 4 (default: 2)")
+    add_scale_argument(parser)
     add(
         "--frames",
         type=positive_int,
@@ -144,7 +146,7 @@ def _plan(args: argparse.Namespace) -> Plan:
     first, *others = dict.fromkeys(args.sr or _MODELS)
     models = {first: sr.load(first, args.scale, args.weights)}
     if "tables" in experiments:
-        models |= {name: sr.load(name, args.scale) for name in others}
+        models |= {name: sr.load(name, models[first].scale) for name in others}
     qps = {MAIN: args.qp, DRIFT: args.drift_qp}
     if not args.stream:
         defaults = {MAIN: _QP, DRIFT: _DRIFT_QP}
@@ -196,10 +198,10 @@ def _summary(evaluation: Evaluation) -> Iterator[str]:
         f"{clips}, {evaluation.length(role)} pictures of {evaluation.stream(role)}, "
         f"{plan.first_model} x{plan.scale}"
     )
-    yield f"{'':22}   PSNR  against SR    SSIM  speed-up  end to end"
+    yield f"{'':30}   PSNR  against SR    SSIM  speed-up  end to end"
     for variant in METHODS:
         mean = evaluation.mean(evaluation.key(role, variant))
         yield (
-            f"{variant.title:22} {mean.psnr:6.2f}  {mean.psnr_vs_sr:+z10.2f}  {mean.ssim:6.4f}  "
+            f"{variant.title:30} {mean.psnr:6.2f}  {mean.psnr_vs_sr:+z10.2f}  {mean.ssim:6.4f}  "
             f"{mean.speedup:8.1f}  {mean.end_to_end_speedup:10.1f}"
         )

@@ -3,13 +3,13 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 
 import sr
+from fast.cli.options import add_scale_argument
 from fast.frame import Frame, Seconds
 from fast.options import (
     BLOCK_UNITS,
@@ -22,16 +22,14 @@ from fast.options import (
     Threshold,
 )
 from fast.pipeline import upscale
-from fast.video import open_writer, spooled
+from fast.video import open_writer, spooled, video_frames
 from hevc.cli.options import StreamInput, add_stream_arguments, progress
 from hevc.cli.program import positive_int
-from hevc.errors import InputError, Problem, Severity
-from hevc.fields import pic_struct
+from hevc.errors import InputError
 from hevc.files import atomic_output
 from sr.methods import NAMES
 
 STATS_VERSION = 1
-_FIELDS = (1, 2, 9, 10, 11, 12)  # Table D.2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--sr", choices=NAMES, default="srcnn", help="the SR method (default: srcnn)")
     add("--weights", metavar="FILE", help="weights in place of the packaged ones, or an ONNX model")
-    add("--scale", type=positive_int, default=2, metavar="A", help="2, 3 or 4 (default: 2)")
+    add_scale_argument(parser)
     add(
         "--transfer",
         choices=TRANSFERS,
@@ -121,26 +119,14 @@ def run(args: argparse.Namespace) -> int:
         source = stack.enter_context(spooled(stream.source))
         frames = upscale(source, model, **asdict(options), **stream.options)
         with closing(frames), open_writer(args.output, source, track=args.track) as writer:
-            for frame in progress(
-                islice(_noticing_fields(frames, stream), args.frames), args.frames
-            ):
+            wanted = islice(video_frames(map(tally.count, frames)), args.frames)
+            for frame in progress(wanted, args.frames):
                 writer.write(frame)
-                tally.add(frame)
         if stats:
             stats.write(json.dumps(tally.as_json(), indent=2).encode() + b"\n")
     if tally.damaged or sys.stderr.isatty():
         print(tally, file=sys.stderr)
     return stream.exit_code
-
-
-def _noticing_fields(frames: Iterable[Frame], stream: StreamInput) -> Iterator[Frame]:
-    has_noticed = False
-    for frame in frames:
-        if not has_noticed and pic_struct(frame.picture.syntax.coded) in _FIELDS:
-            has_noticed = True
-            message = "this is a field sequence: each field is enlarged and written as a frame"
-            stream.report(Problem(message, Severity.NOTICE))
-        yield frame
 
 
 class Tally:
@@ -151,13 +137,14 @@ class Tally:
         self._sr_samples = 0.0
         self.seconds = Seconds(0, 0, 0, 0)
 
-    def add(self, frame: Frame) -> None:
+    def count(self, frame: Frame) -> Frame:
         self.pictures += 1
         self.sr_pictures += frame.is_sr_picture
         self.damaged += frame.damaged
         self._samples += frame.planes[0].size
         self._sr_samples += frame.planes[0].size * frame.sr_share
         self.seconds = Seconds(*map(sum, zip(self.seconds, frame.seconds, strict=True)))
+        return frame
 
     @property
     def sr_share(self) -> float:

@@ -43,7 +43,7 @@ TRANSFERS = (PAPER, GUIDED)
 NAMES = {
     "sr": "SR on every picture",
     "bicubic": "Bicubic",
-    "linear": "Linear upsampler alone",
+    "linear": "Steered linear upsampler alone",
     "paper": "Paper transfer",
     "guided": "Guided transfer",
 }
@@ -78,7 +78,7 @@ class Bench:
 
     def __init__(self, clip: Clip, model: sr.Model, gop: int | None = None) -> None:
         self.clip, self._model, self._gop = clip, model, gop or _ONE_GROUP
-        self._remembering = _Remembering(model)
+        self._remembering = Remembering(model)
         self._runs: dict[tuple[str, Options], Run] = {}
         for variant in TRANSFERS:  # The first calls build tables, which must not be timed.
             self._frames(variant, clip.decoded[:2])
@@ -135,8 +135,8 @@ def per_sample(cells: Array, picture: Picture) -> Array:
     return spread(cells, 4)[visible_region(picture).slices()]
 
 
-class _Remembering:
-    """A model that works on each plane once."""
+class Remembering:
+    """A model that super-resolves each plane only once, however many runs ask for it."""
 
     def __init__(self, model: sr.Model) -> None:
         self.scale, self.margin, self._model = model.scale, model.margin, model

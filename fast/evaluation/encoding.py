@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from fast.video import encode_hevc, read_truth
+from fast.video.encode import HIGHEST_QP
 from hevc.arrays import Array
 from hevc.errors import InputError
 from hevc.y4m import plane_shapes
 from sr.resize import shrink
 
-HIGHEST_QP = 51
 # HM's offsets for the pictures after the first, in x265's coding order: for "ra" that is
 # POC 8, 4, 1, 2, 3, 5, 6, 7.
 _QP_OFFSETS = {"ldp": (3, 2, 3, 1), "ra": (1, 2, 4, 3, 4, 4, 3, 4)}
@@ -40,6 +40,8 @@ def stream_name(structure: str, qp: int) -> str:
 
 def make_stream(path: Path, scale: int, structure: str, qp: int, count: int) -> bytes:
     """Shrink and encode the first `count` frames, less the last rows and columns that are over."""
+    from fast.video.x265 import SMALLEST_HEIGHT, SMALLEST_WIDTH  # needs the video extra
+
     truth = read_truth(path)
     full, (across, down) = truth.format, truth.format.subsampling
     small = replace(
@@ -47,10 +49,10 @@ def make_stream(path: Path, scale: int, structure: str, qp: int, count: int) -> 
         width=full.width // (scale * across) * across,
         height=full.height // (scale * down) * down,
     )
-    if min(small.width, small.height) < 16:
+    if small.width < SMALLEST_WIDTH or small.height < SMALLEST_HEIGHT:
         raise InputError(
             f"{path} is {full.width}x{full.height}; to be shrunk and encoded at scale {scale}, "
-            f"each side must be at least {16 * scale}"
+            f"it must be at least {SMALLEST_WIDTH * scale}x{SMALLEST_HEIGHT * scale}"
         )
     layouts = list(zip(plane_shapes(small), small.bit_depths, strict=True))
     frames = [

@@ -21,12 +21,12 @@ _COLUMNS = {  # by field of `Summary`
     "psnr_vs_sr": Column("Against SR", _SIGNED),
     "ssim": Column("SSIM", "{:.4f}"),
     "transferred_share": Column("Transferred", _SHARE),
-    "bicubic_share": Column("Bicubic or linear", _SHARE),
+    "bicubic_share": Column("Bicubic or upsampler", _SHARE),
     "speedup": Column("Speed-up", _TIMES),
     "end_to_end_speedup": Column("End to end", _TIMES),
 }
 _QUALITY, _SPEED = ("psnr", "psnr_vs_sr", "ssim"), ("speedup", "end_to_end_speedup")
-_SHORT_NAMES = NAMES | {"linear": "Linear alone", "sr": "SR"}
+_SHORT_NAMES = NAMES | {"linear": "Upsampler alone", "sr": "SR"}
 _SCOPE_NAMES = ("Blocks of all pictures", "Blocks of the first transfer", "Whole pictures")
 
 Section = Callable[[Evaluation], Iterable[Html]]
@@ -64,6 +64,11 @@ def _overview(evaluation: Evaluation) -> Iterator[Html]:
         "SSIM are of the whole luma plane, averaged over pictures and then over clips. Speed-up is "
         "the CPU time of SR on every picture over the method's own, on one thread; end to end adds "
         "decoding and chroma to both.",
+    )
+    yield tag(
+        "p",
+        "The steered linear upsampler uses no motion, and so shows what motion adds. It is fitted "
+        "to the SR pictures: two linear 5x5 filters, mixed by the slant of the local edges.",
     )
     role = plan.roles[0]
     caption = f"{evaluation.length(role)} pictures of {evaluation.stream(role)}"
@@ -216,7 +221,7 @@ def _maps(evaluation: Evaluation) -> Iterator[Html]:
     yield tag("p", swatch(DROP_COLOUR, f"{FULL_DROP:g} dB or more below SR; paler for less."))
     yield from _strips(evaluation, "drop")
     yield tag("h3", "Each block's decision")
-    meanings = "Transfer", "Bicubic (guided: the linear upsampler)", "SR"
+    meanings = "Transfer", "Bicubic (guided: the upsampler)", "SR"
     yield tag("p", *map(swatch, DECISION_COLOURS.values(), meanings))
     yield from _strips(evaluation, "decisions")
 

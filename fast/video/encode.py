@@ -14,7 +14,7 @@ STRUCTURES: dict[str, dict[str, object]] = {
     "x265": {},
 }
 _REPEATABLE: dict[str, object] = {"hash": 1, "frame-threads": 1, "pools": "none"}
-_HIGHEST_QP = 51
+HIGHEST_QP = 51
 
 
 def encode_hevc(
@@ -38,7 +38,8 @@ def encode_hevc(
     require("av", "video", "encoding HEVC")
     import av
 
-    from fast.video.pyav import configure_x265, encodable, to_frame
+    from fast.video.pyav import to_frame
+    from fast.video.x265 import configure_x265, encodable
     from hevc.bitstream.demuxer import ffmpeg_log
 
     target = encodable(format)
@@ -73,8 +74,8 @@ def _settings(
         raise InputError(f"unknown structure {structure!r}; choose from {', '.join(STRUCTURES)}")
     if qp is not None and crf is not None:
         raise InputError("give either a QP or a CRF, not both")
-    if not 0 <= (qp or crf or 0) <= _HIGHEST_QP:
-        raise InputError(f"a QP or CRF lies between 0 and {_HIGHEST_QP}; {qp or crf} does not")
+    if not 0 <= (qp or crf or 0) <= HIGHEST_QP:
+        raise InputError(f"a QP or CRF lies between 0 and {HIGHEST_QP}; {qp or crf} does not")
     settings = _REPEATABLE | STRUCTURES[structure]
     if qp is not None:
         settings |= {"qp": qp, "ipratio": 1, "pbratio": 1}

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
@@ -12,19 +12,21 @@ from av.container import OutputContainer
 from av.video.stream import VideoStream
 
 from fast.video.audio import AudioCopy
+from fast.video.frames import VideoFrame
 from fast.video.mp4 import write_edit_lists
 from fast.video.original import Original, open_original
-from fast.video.pyav import configure_x265, encodable, to_frame, usable_rate
+from fast.video.pyav import to_frame
 from fast.video.timeline import Clock, Edit, clip_edits, shown_at
+from fast.video.x265 import configure_x265, encodable, usable_rate
 from hevc.bitstream.input_file import Source
 from hevc.errors import InputError
 from hevc.format import PictureFormat
-from hevc.y4m import Plane
 
 _PRESET = "fast"
 # Without B pictures, packets come in the order shown, and each keeps its exact duration.
 _QUALITY: dict[str, object] = {"crf": 14, "bframes": 0}
 _CLOCK_RATE = 90_000
+_FIELD_ORDERS = {"top": 2, "bottom": 3}  # FFmpeg's AVFieldOrder
 
 
 class Movie:
@@ -44,20 +46,19 @@ class Movie:
         self._ticks: deque[int] = deque()  # of the frames in the encoder, and at last of the end
         self._last_timestamp: Fraction | None = None
 
-    def write(
-        self, planes: Sequence[Plane], format: PictureFormat, timestamp: Fraction | None
-    ) -> None:
+    def write(self, frame: VideoFrame) -> None:
         """Add a frame. One without a timestamp follows the last at the frame rate."""
+        timestamp = frame.timestamp
         if timestamp is not None:
             self._last_timestamp = timestamp
             if self._applies_edits and (timestamp := shown_at(timestamp, self._edits)) is None:
                 return
-        self._format = self._format or self._start(format)
-        time = self._clock.advance(timestamp, 1 / usable_rate(format))
-        frame = to_frame(planes, format, self._format)
-        frame.time_base = self._time_base
-        frame.pts = self._add_tick(time)
-        self._encode(frame)
+        self._format = self._format or self._start(frame.format, frame.first_field)
+        time = self._clock.advance(timestamp, 1 / usable_rate(frame.format))
+        av_frame = to_frame(frame.planes, frame.format, self._format)
+        av_frame.time_base = self._time_base
+        av_frame.pts = self._add_tick(time)
+        self._encode(av_frame)
 
     def finish(self) -> dict[int, list[Edit]]:
         """Write what is left. Returns the edit lists that the closed file needs, by track ID."""
@@ -84,11 +85,13 @@ class Movie:
             if edits
         }
 
-    def _start(self, format: PictureFormat) -> PictureFormat:
+    def _start(self, format: PictureFormat, first_field: str | None) -> PictureFormat:
         target = encodable(format)
         if max(format.bit_depths) > target.bit_depth_luma:
             self._warn("the movie gets 12 bits, the most that x265 takes; .y4m keeps them all")
         configure_x265(self._video.codec_context, target, _PRESET, _QUALITY)
+        if first_field:
+            self._video.codec_context.field_order = _FIELD_ORDERS[first_field]
         rate = usable_rate(format)
         if self._original and self._original.video.time_base:
             self._time_base = Fraction(1, self._original.video.time_base.denominator)

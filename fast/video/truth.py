@@ -33,10 +33,7 @@ class _Stored(NamedTuple):
 
 
 class Truth:
-    """Yields the planes of each frame, and can be iterated again.
-
-    `format` describes those planes. `own_format` is what they would be without `like`.
-    """
+    """Yields the planes of each frame, in `format`, and can be iterated again."""
 
     def __init__(self, path: StrPath, like: PictureFormat | None = None) -> None:
         self._path, self._like = path, like
@@ -46,8 +43,7 @@ class Truth:
             raise InputError(f"{path} holds no frames")
         # The first pass goes on from here, so that a pipe can be read once.
         self._unread: Iterator[_Stored] | None = chain([first], pictures)
-        self.own_format = first.format
-        self.format = self.own_format if like is None else _comparable(first, like)
+        self.format = first.format if like is None else _comparable(first, like)
 
     def __iter__(self) -> Iterator[Planes]:
         pictures, self._unread = self._unread or _read(self._path), None

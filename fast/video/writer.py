@@ -2,43 +2,30 @@
 
 import os
 import re
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from fractions import Fraction
 from itertools import count
 from pathlib import Path
-from typing import Protocol
 
 from PIL import Image
 
 from fast.video.colour import convert
-from hevc.bitstream.input_file import Source, open_input, reading
+from fast.video.frames import VideoFrame
+from fast.video.spool import can_reopen
+from hevc.bitstream.input_file import Source
 from hevc.colour import to_rgb
 from hevc.errors import InputError, Problem, StreamError
 from hevc.extras import require
 from hevc.files import StrPath, atomic_folder, atomic_output, atomic_path
 from hevc.format import PictureFormat
-from hevc.y4m import Plane, Y4mWriter, check_planes, describe, sample_type
+from hevc.y4m import Y4mWriter, check_planes, describe, sample_type
 
-Sink = Callable[[Sequence[Plane], PictureFormat, Fraction | None], None]
+Sink = Callable[[VideoFrame], None]
 Warn = Callable[[str], None]
 
 _MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
 _NUMBER = re.compile(r"%(?:0\d{1,2})?d")
-
-
-class Frame(Protocol):
-    """What a writer takes. `timestamp` is in seconds."""
-
-    @property
-    def planes(self) -> Sequence[Plane]: ...
-    @property
-    def format(self) -> PictureFormat: ...
-    @property
-    def timestamp(self) -> Fraction | None: ...
 
 
 class Writer:
@@ -50,7 +37,7 @@ class Writer:
         self._has_warned = False
         self.frames = 0
 
-    def write(self, frame: Frame) -> None:
+    def write(self, frame: VideoFrame) -> None:
         """Add a frame. Where the output has one format, that is the first frame's."""
         planes, format = frame.planes, frame.format
         check_planes(planes, format)
@@ -62,8 +49,8 @@ class Writer:
                     f"frame {self.frames} is {describe(format)}; all frames are converted to "
                     f"{describe(first)}, as the first (.yuv and PNG output keep each size)"
                 )
-            planes, format = convert(planes, format, first), first
-        self._sink(planes, format, frame.timestamp)
+            frame = frame._replace(planes=convert(planes, format, first), format=first)
+        self._sink(frame)
         self.frames += 1
 
 
@@ -117,59 +104,32 @@ def open_writer(
 
 
 @contextmanager
-def spooled(source: Source) -> Iterator[Source]:
-    """Yield `source` in a form that both the decoder and `open_writer` can read; "-" is stdin.
-
-    A container that arrives through a pipe or an open file is copied to a temporary file. A raw
-    stream has no audio to keep, so it goes on streaming.
-    """
-    if isinstance(source, str) and source == "-":
-        source = sys.stdin.buffer
-    if _can_reopen(source):
-        yield source
-        return
-    with open_input(source) as opened:
-        if not opened.kind.demuxer:
-            yield opened.file
-            return
-        with tempfile.TemporaryDirectory(prefix="fastsr-") as folder:
-            copy = Path(folder) / "piped-input"
-            with reading(opened.name), copy.open("wb") as file:
-                shutil.copyfileobj(opened.file, file)
-            yield copy
-
-
-def _can_reopen(source: Source | None) -> bool:
-    if isinstance(source, str | os.PathLike):
-        return Path(source).is_file()
-    return isinstance(source, bytes | bytearray | memoryview)
-
-
-@contextmanager
 def _y4m(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     with atomic_output(path, inputs) as file:
         writer = Y4mWriter(file)
-        yield lambda planes, format, timestamp: writer.write(planes, format)
+        yield lambda frame: writer.write(frame.planes, frame.format, frame.first_field)
 
 
 @contextmanager
 def _raw_planes(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     with atomic_output(path, inputs) as file:
-        yield lambda planes, format, timestamp: file.writelines(
-            plane.astype(sample_type(max(format.bit_depths))).tobytes() for plane in planes
+        yield lambda frame: file.writelines(
+            plane.astype(sample_type(max(frame.format.bit_depths))).tobytes()
+            for plane in frame.planes
         )
 
 
-def _save_png(path: Path, planes: Sequence[Plane], format: PictureFormat) -> None:
-    rgb = to_rgb(planes, format)
-    Image.fromarray(rgb if len(planes) > 1 else rgb[..., 0]).save(path, "PNG", compress_level=3)
+def _save_png(path: Path, frame: VideoFrame) -> None:
+    rgb = to_rgb(frame.planes, frame.format)
+    image = Image.fromarray(rgb if len(frame.planes) > 1 else rgb[..., 0])
+    image.save(path, "PNG", compress_level=3)
 
 
 @contextmanager
 def _numbered_images(pattern: Path, inputs: list[StrPath], warn: Warn) -> Iterator[Sink]:
     names = (_numbered(pattern.name, number) for number in count())
     with atomic_folder(pattern.parent, inputs) as folder:
-        yield lambda planes, format, timestamp: _save_png(folder / next(names), planes, format)
+        yield lambda frame: _save_png(folder / next(names), frame)
     if (stale := pattern.with_name(next(names))).exists():
         warn(f"{stale} and any frames after it were there before, and are not from this run")
 
@@ -180,10 +140,10 @@ def _numbered(pattern: str, number: int) -> str:
 
 @contextmanager
 def _single_image(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
-    def write(planes: Sequence[Plane], format: PictureFormat, timestamp: Fraction | None) -> None:
+    def write(frame: VideoFrame) -> None:
         if next(numbers):
             raise InputError(f"{path} holds one picture; for more, name a folder or %04d.png")
-        _save_png(scratch, planes, format)
+        _save_png(scratch, frame)
 
     numbers = count()
     with atomic_path(path, inputs) as scratch:
@@ -200,7 +160,7 @@ def _movie(
 
     from fast.video.movie import open_movie
 
-    source = source if _can_reopen(source) else None
+    source = source if can_reopen(source) else None
     try:
         with (
             atomic_path(path, inputs) as scratch,

@@ -13,10 +13,11 @@ import numpy as np
 
 import hevc
 import sr
+from fast.evaluation.bench import Remembering
 from fast.transfer.guided import LinearUpsampler
 from fast.video import encode_hevc, read_truth
 from sr.resize import shrink
-from tests.fast.clips import Remembering, decoded, psnrs, run
+from tests.fast.clips import decoded, psnrs, run
 
 CLIPS = ["BasketballPass", "calendar", "coastguard", "foliage", "foreman", "news"]
 CLIPS += ["screen_app", "sintel_alley1"]

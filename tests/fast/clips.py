@@ -49,16 +49,3 @@ class Nearest:
     def __call__(self, plane):
         self.shapes.append(plane.shape)
         return plane.repeat(self.scale, 0).repeat(self.scale, 1)
-
-
-class Remembering:
-    """A model that super-resolves each plane only once, however many runs ask for it."""
-
-    def __init__(self, model):
-        self.scale, self.margin, self._model, self._results = model.scale, model.margin, model, {}
-
-    def __call__(self, plane):
-        key = plane.shape, plane.tobytes()
-        if key not in self._results:
-            self._results[key] = self._model(plane)
-        return self._results[key]

@@ -5,10 +5,11 @@ import pytest
 
 import sr
 from fast.demo import clip
+from fast.evaluation.bench import Remembering
 from fast.transfer.guided import LinearUpsampler
 from sr.resize import shrink
 from tests.benchmarks import transfer_quality as measured
-from tests.fast.clips import Remembering, bunny, psnr, run
+from tests.fast.clips import bunny, psnr, run
 
 
 def test_on_the_packaged_clip_motion_beats_sr_on_every_picture():

@@ -142,7 +142,7 @@ def test_all_kinds_of_truth_score_alike(tmp_path):
 
 
 def test_one_black_picture_is_enough(tmp_path):
-    truth = write_y4m(tmp_path / "black.y4m", [np.zeros((32, 32), np.uint8)], chroma_format_idc=0)
+    truth = write_y4m(tmp_path / "black.y4m", [np.zeros((32, 36), np.uint8)], chroma_format_idc=0)
     words = "--sr", "bicubic", "--only", "tables,reset,correlation,maps,crops"
     assert evaluate(truth, *words, "-o", tmp_path / "out") == 0
     assert {row["laplacian"] for row in read_sheet(tmp_path / "out/correlation.csv")} == {""}

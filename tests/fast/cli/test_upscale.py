@@ -9,7 +9,10 @@ import fast
 import sr
 from fast.cli import main
 from fast.video import read_truth
+from hevc.cli import main as hevc_main
+from sr.weights_file import packaged_path
 from tests.fast.test_pipeline import unusual_streams
+from tests.hevc.streams.support import stream
 from tests.hm_records import VECTORS
 
 STREAM = VECTORS / "0007.hevc"
@@ -62,11 +65,23 @@ def test_damage_is_reported_and_concealed_unless_strict(tmp_path, capsys):
     assert len(list(read_truth(output))) > 2
 
 
-def test_fields_stay_apart_with_one_notice(tmp_path, capsys):
-    source = tmp_path / "in.hevc"
-    source.write_bytes(unusual_streams()["top_field_first"])
-    assert upscale(source, "-o", tmp_path / "out.y4m") == 0
-    assert capsys.readouterr().err.count("each field") == 1
+@pytest.mark.parametrize("first", ["top", "bottom"])
+def test_fields_are_woven_as_the_decoder_weaves_them(first, tmp_path):
+    source, small, large = (tmp_path / name for name in ("in.hevc", "small.y4m", "large.y4m"))
+    source.write_bytes(stream(f"{first}_field_first"))
+    assert hevc_main(["decode", str(source), "-o", str(small)]) == 0
+    assert upscale(source, "-o", large) == 0
+    before, after = (path.read_bytes().partition(b"\n")[0].split() for path in (small, large))
+    assert after[3:] == before[3:]
+    assert f"I{first[0]}".encode() in after
+    for (old, *_), (new, *_) in zip(read_truth(small), read_truth(large), strict=True):
+        assert new.shape == (2 * len(old), 2 * old.shape[1])
+
+
+def test_without_a_scale_that_of_the_weights_holds(tmp_path):
+    words = "--sr", "anr", "--weights", packaged_path("anr", 3), "--frames", 1
+    assert upscale(STREAM, "-o", tmp_path / "out.y4m", *words) == 0
+    assert read_truth(tmp_path / "out.y4m").format.width == 3 * 104
 
 
 @pytest.mark.parametrize(

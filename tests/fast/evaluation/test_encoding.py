@@ -37,5 +37,5 @@ def test_an_uneven_size_is_cut_and_not_stretched(tmp_path, scale, size):
 
 
 def test_a_truth_that_is_too_small(tmp_path):
-    with pytest.raises(hevc.InputError, match="at least 64"):
+    with pytest.raises(hevc.InputError, match="at least 72x64"):
         make_stream(write_y4m(tmp_path / "t.y4m", moving_luma(1)), 4, "ldp", 27, 1)

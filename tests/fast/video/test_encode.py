@@ -1,8 +1,13 @@
 import io
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import hevc
 from fast.video import encode_hevc
 from hevc.errors import InputError
 from hevc.format import PictureFormat
@@ -36,9 +41,31 @@ def test_structures_are_repeatable_quiet_and_hashed(structure, expected, capfd):
 
 
 def test_low_delay_has_one_i_picture_despite_cuts_and_length():
-    format = PictureFormat(16, 16)
+    format = PictureFormat(18, 16)
     frames = [picture(format, 22 * (index // 30)) for index in range(260)]
     assert types(encode_hevc(frames, format, crf=30)) == "I" + "P" * 259
+
+
+@pytest.mark.parametrize(("width", "height"), [(18, 16), (32, 38), (64, 64)])
+def test_narrow_pictures_decode_to_their_hashes(width, height):
+    scene = np.random.default_rng(0).integers(256, size=(40, 40), dtype=np.uint8)
+    scene = scene.repeat(4, axis=0).repeat(4, axis=1)
+    frames = [[scene[12 - 2 * n :, 3 * n :][:height, :width]] for n in range(6)]
+    stream = encode_hevc(frames, PictureFormat(width, height, 0), qp=27)
+    assert [picture.hash_matches for picture in hevc.decode(stream)] == [True] * 6
+
+
+def test_narrow_pictures_do_not_abort_the_process():
+    code = """
+from fast.video import encode_hevc
+from tests.media import PictureFormat, picture
+for format in PictureFormat(30, 38), PictureFormat(48, 64), PictureFormat(50, 16):
+    encode_hevc([picture(format, index) for index in range(6)], format, crf=20)
+"""
+    # With these, glibc notices every overrun. Other systems pass over them.
+    checks = {"LD_PRELOAD": "libc_malloc_debug.so.0", "MALLOC_CHECK_": "3"}
+    root = Path(__file__).parents[3]
+    subprocess.run([sys.executable, "-c", code], env=os.environ | checks, cwd=root, check=True)
 
 
 def test_lower_qp_costs_more():

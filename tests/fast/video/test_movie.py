@@ -5,12 +5,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fast.video import open_writer, spooled
+from fast.video import VideoFrame, open_writer, spooled
 from fast.video.timeline import Clock, Edit, clip_edits
 from hevc.bitstream.source import read_coded_units
 from hevc.errors import InputError
 from hevc.format import PictureFormat
-from tests.media import Frame, Pipe, movie, picture, with_edits
+from tests.media import Pipe, movie, picture, with_edits
 
 av = pytest.importorskip("av")
 
@@ -23,7 +23,7 @@ def enlarge(source, path, frames=None, **options):
     with open_writer(path, source, **options) as writer:
         times = sorted({unit.timestamp for unit in read_coded_units(source)})
         for index, time in enumerate(times[:frames]):
-            writer.write(Frame(picture(FORMAT, index), FORMAT, time))
+            writer.write(VideoFrame(picture(FORMAT, index), FORMAT, time))
     return path.read_bytes()
 
 
@@ -124,7 +124,9 @@ def test_a_piped_container_keeps_its_audio(tmp_path):
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
 def test_colour_aspect_and_rate_without_a_container(suffix, tmp_path):
     format = PictureFormat(64, 48, 1, 10, 10, Fraction(30000, 1001), Fraction(4, 3), True, 9, 16, 9)
-    result = write(tmp_path / f"a{suffix}", [Frame(picture(format, n), format) for n in range(4)])
+    result = write(
+        tmp_path / f"a{suffix}", [VideoFrame(picture(format, n), format) for n in range(4)]
+    )
     assert times(result) == [0, 33, 67, 100]
     with av.open(io.BytesIO(result)) as container:
         video = container.streams.video[0]
@@ -148,7 +150,7 @@ def test_colour_aspect_and_rate_without_a_container(suffix, tmp_path):
 )
 def test_every_format_is_visually_lossless(format, name, tmp_path):
     planes = picture(format)
-    (frame,) = shown(write(tmp_path / "a.mp4", [Frame(planes, format)]))
+    (frame,) = shown(write(tmp_path / "a.mp4", [VideoFrame(planes, format)]))
     assert frame.format.name == name
     stored = frame.format.components[0].bits
     for buffer, plane, depth in zip(frame.planes, planes, format.bit_depths, strict=True):
@@ -157,9 +159,20 @@ def test_every_format_is_visually_lossless(format, name, tmp_path):
         assert -10 * np.log10(np.mean(error**2)) > 42
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_the_field_order_is_stated(suffix, tmp_path):
+    results = [
+        write(tmp_path / f"a{suffix}", [VideoFrame(picture(FORMAT), FORMAT, None, first_field)])
+        for first_field in ("top", "bottom")
+    ]
+    # The fiel box of QuickTime, or the FieldOrder element of Matroska
+    marks = (b"\x9d\x81\1", b"\x9d\x81\6") if suffix == ".mkv" else (b"fiel\2\1", b"fiel\2\6")
+    assert [mark in result for mark, result in zip(marks, results, strict=True)] == [True, True]
+
+
 def test_a_size_change_is_rescaled_with_one_warning(tmp_path):
     warnings, formats = [], [FORMAT, replace(FORMAT, width=32), replace(FORMAT, height=96)]
-    frames = [Frame(picture(format), format) for format in formats]
+    frames = [VideoFrame(picture(format), format) for format in formats]
     result = write(tmp_path / "a.mkv", frames, warn=warnings.append)
     assert [(frame.width, frame.height) for frame in shown(result)] == [(64, 48)] * 3
     assert len(warnings) == 1
@@ -167,14 +180,14 @@ def test_a_size_change_is_rescaled_with_one_warning(tmp_path):
 
 @pytest.mark.parametrize("rate", [Fraction(2**32 - 1), Fraction(1, 2**32 - 1), None])
 def test_an_absurd_or_absent_rate_becomes_25(rate, tmp_path):
-    frames = [Frame(picture(FORMAT), replace(FORMAT, frame_rate=rate))] * 2
+    frames = [VideoFrame(picture(FORMAT), replace(FORMAT, frame_rate=rate))] * 2
     assert times(write(tmp_path / "a.mp4", frames)) == [0, 40]
 
 
 def test_pictures_too_small_for_x265(tmp_path):
-    format = PictureFormat(8, 8)
-    with pytest.raises(InputError, match="at least 16"):
-        write(tmp_path / "a.mp4", [Frame(picture(format), format)])
+    format = PictureFormat(16, 64)
+    with pytest.raises(InputError, match="at least 18x16"):
+        write(tmp_path / "a.mp4", [VideoFrame(picture(format), format)])
     assert not list(tmp_path.iterdir())
 
 

@@ -27,10 +27,10 @@ def y4m(folder, tags, frame):
 def test_y4m_comes_as_stored_or_like_the_stream(tmp_path):
     path = y4m(tmp_path, b"C444p10", np.repeat([400, 200, 800], 3).astype("<u2").tobytes())
     truth = read_truth(path)
-    assert truth.format == truth.own_format == PictureFormat(3, 1, 3, 10, 10, 30)
+    assert truth.format == PictureFormat(3, 1, 3, 10, 10, 30)
     assert values(truth) == values(truth) == [[400, 200, 800]]
     truth = read_truth(path, LIKE)
-    assert (truth.format, truth.own_format.bit_depth_luma) == (PictureFormat(3, 1, 1, 8, 8, 30), 10)
+    assert truth.format == PictureFormat(3, 1, 1, 8, 8, 30)
     assert values(truth) == [[100, 50, 200]]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fast.video import open_writer, spooled
+from fast.video import VideoFrame, open_writer, spooled
 from hevc.errors import InputError, StreamError
 from hevc.format import PictureFormat
-from tests.media import VECTORS, Frame, Pipe, picture, pyav
+from tests.media import VECTORS, Pipe, picture, pyav
 
 FORMAT = PictureFormat(32, 16)
 WIDER = replace(FORMAT, width=64)
@@ -20,7 +20,7 @@ NAMES = ["a.y4m", "a.yuv", "a.png", "a.mp4", "a.mkv", "%d.png"]
 
 def flat(format, *values):
     planes = tuple(np.full_like(p, value) for p, value in zip(picture(format), values, strict=True))
-    return Frame(planes, format)
+    return VideoFrame(planes, format)
 
 
 GREY = flat(FORMAT, 100, 128, 128)
