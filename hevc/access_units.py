@@ -1,4 +1,4 @@
-"""7.4.2.4.4: which NAL units belong to which picture."""
+"""7.4.2.4.4 Order of NAL units and coded pictures and their association to access units."""
 
 from bisect import bisect_left
 from collections.abc import Iterator

@@ -57,6 +57,11 @@ def out_of_range(
     return Problem(message, severity, clause, element, value, (low, high), nal_unit, bit_offset)
 
 
+def printable(text: str) -> str:
+    """Spell out control characters, which would steer a terminal and are illegal in XML."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
 class StreamWarning(UserWarning):
     """How a problem reaches a program that has not asked for problems."""
 

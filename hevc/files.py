@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -17,16 +18,25 @@ StrPath = str | os.PathLike[str]
 def _check_target(target: Path, inputs: Iterable[StrPath]) -> None:
     if target.is_dir():
         raise InputError(f"cannot write {target}: it is a folder")
-    if target.is_file() and any(_is_same_file(target, source) for source in inputs):
+    if target.is_file() and any(_is_same_file(target.stat(), source) for source in inputs):
         raise InputError(f"the output {target} is the input itself; choose another name")
 
 
-def _is_same_file(target: Path, source: StrPath) -> bool:
+def _check_standard_output(inputs: Iterable[StrPath]) -> None:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError):  # it is no real file
+        return
+    if stat.S_ISREG(status.st_mode) and any(_is_same_file(status, source) for source in inputs):
+        raise InputError("standard output is the input itself; redirect it elsewhere")
+
+
+def _is_same_file(target: os.stat_result, source: StrPath) -> bool:
     try:
         status = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).stat()
     except (OSError, ValueError):  # no such file, or no real standard input
         return False
-    return os.path.samestat(target.stat(), status)
+    return os.path.samestat(target, status)
 
 
 def _scratch_name(target: Path) -> Path:
@@ -43,6 +53,8 @@ def atomic_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]
     `inputs` are files that must not be overwritten; "-" is standard input. Devices and pipes are
     written in place.
     """
+    if not os.fspath(path) or os.fspath(path).endswith(("/", os.sep)):  # Path would drop a slash
+        raise InputError(f"cannot write {os.fspath(path)!r}: that is not the name of a file")
     target = Path(path)
     _check_target(target, inputs)
     if target.exists() and not target.is_file():
@@ -68,6 +80,7 @@ def atomic_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]
 def atomic_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[BinaryIO]:
     """Open `path` as `atomic_path` does; "-" is standard output."""
     if path == "-":
+        _check_standard_output(inputs)
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
@@ -86,7 +99,11 @@ def atomic_folder(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Pat
         raise InputError(f"cannot write into {path}: it is not a folder")
     target.parent.mkdir(parents=True, exist_ok=True)
     scratch = _scratch_name(target / "files" if target.is_dir() else target)
-    scratch.mkdir()
+    try:
+        scratch.mkdir()
+    except OSError as error:
+        error.filename = os.fspath(path)
+        raise
     try:
         yield scratch
         files, protected = sorted(scratch.iterdir()), list(inputs)

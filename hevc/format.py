@@ -5,6 +5,7 @@ from fractions import Fraction
 
 UNSPECIFIED = 2  # Tables E.3 to E.5
 CHROMA_FORMAT_NAMES = ("4:0:0", "4:2:0", "4:2:2", "4:4:4")
+PLANE_NAMES = ("Y", "Cb", "Cr")
 SUBSAMPLING = ((1, 1), (2, 2), (2, 1), (1, 1))  # Table 6-1: SubWidthC, SubHeightC
 
 
@@ -29,6 +30,11 @@ class PictureFormat:
     def subsampling(self) -> tuple[int, int]:
         """Luma samples per chroma sample, across and down."""
         return SUBSAMPLING[self.chroma_format_idc]
+
+    @property
+    def yuv_bit_depth(self) -> int:
+        """What decides between one byte and two in HM's YUV. Chroma counts even in 4:0:0."""
+        return max(self.bit_depth_luma, self.bit_depth_chroma)
 
     @property
     def bit_depths(self) -> tuple[int, ...]:

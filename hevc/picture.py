@@ -26,13 +26,19 @@ class Picture:
     hash_matches: bool | None  # None: there is no picture hash, or it was not checked
 
 
+def output_window(sps: Sps, c_idx: int) -> tuple[slice, slice]:
+    """The rows and columns of an uncropped plane that lie in the conformance window."""
+    left, top, width, height = sps.conformance_window
+    across, down = sps.subsampling if c_idx else (1, 1)
+    return slice(top // down, (top + height) // down), slice(
+        left // across, (left + width) // across
+    )
+
+
 def crop(planes: Sequence[Array], sps: Sps) -> tuple[Array, ...]:
     """Cut uncropped planes to the conformance window."""
-    left, top, width, height = sps.conformance_window
     cropped = []
     for c_idx, plane in enumerate(planes):
-        sub_width, sub_height = sps.subsampling if c_idx else (1, 1)
-        rows = slice(top // sub_height, (top + height) // sub_height)
-        window = plane[rows, left // sub_width : (left + width) // sub_width]
+        window = plane[output_window(sps, c_idx)]
         cropped.append(plane if window.shape == plane.shape else window.copy())
     return tuple(cropped)

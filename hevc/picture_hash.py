@@ -9,6 +9,7 @@ import numpy as np
 from hevc.arrays import Array
 from hevc.coded_picture import CodedPicture
 from hevc.errors import Problem
+from hevc.format import PLANE_NAMES
 from hevc.headers import sei
 
 
@@ -39,7 +40,7 @@ def hash_mismatch(
     wrong = [
         name
         for name, plane, bit_depth, digest in zip(
-            ("Y", "Cb", "Cr"), planes, bit_depths, stated.digests, strict=False
+            PLANE_NAMES, planes, bit_depths, stated.digests, strict=False
         )
         if plane_digest(stated.hash_type, plane, bit_depth) != digest
     ]

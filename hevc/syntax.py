@@ -28,7 +28,6 @@ _MAPS = {
         for name in ("ref_idx", "ref_poc", "mv_x", "mv_y")
     },
 }
-HM_MAP_NAMES = tuple(_MAPS)
 _EDGE_MAPS = {"bs_vertical": True, "bs_horizontal": False}
 MAP_NAMES = (*_MAPS, *_EDGE_MAPS)
 

@@ -15,12 +15,16 @@ from hevc.dpb import in_output_order
 from hevc.fields import frames
 
 VECTORS = Path(__file__).parent / "data" / "hm-vectors"
+STREAMS = VECTORS.parent / "streams"
 RECORDED_STAGES = ("residual", "reconstructed", "deblocked", "final")
 
 
+def sums(folder):
+    return dict(line.split("\t") for line in (folder / "MD5SUMS.tsv").read_text().splitlines())
+
+
 def expected_md5(stream):
-    lines = stream.with_name("MD5SUMS.tsv").read_text().splitlines()
-    return dict(line.split("\t") for line in lines)[stream.name]
+    return sums(stream.parent)[stream.name]
 
 
 def yuv_md5(pictures):

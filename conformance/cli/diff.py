@@ -9,7 +9,7 @@ from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 from conformance.diff.search import diff
-from hevc.cli.options import StreamInput, add_stream_arguments, progress
+from hevc.cli.options import StreamInput, add_stream_arguments, progress, rereadable
 from hevc.cli.program import positive_int
 from hevc.errors import InputError
 
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     options = StreamInput(args).options
     with ExitStack() as stack:
         outcome = diff(
-            _seekable(args.input, stack),
+            rereadable(args.input),
             _seekable(args.theirs, stack),
             frames=args.frames,
             track=options["track"],
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _seekable(name: str, stack: ExitStack) -> Path:
-    """Both inputs are read out of order, so a pipe goes to a scratch file first."""
+    """Their frames are read out of order, so a pipe goes to a scratch file first."""
     if name != "-" and not Path(name).is_fifo():
         return Path(name)
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "piped"

@@ -42,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=natural_int,
         default=64,
         metavar="N",
-        help="random cases in each set, after the worst cases (default: %(default)s)",
+        help="random cases in each set, after the worst cases; FAST's sets get a sixteenth as many "
+        "(default: %(default)s)",
     )
 
 

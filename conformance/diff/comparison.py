@@ -10,6 +10,7 @@ import numpy as np
 
 from hevc.arrays import Array
 from hevc.kernels.reference_store import ReferenceStore
+from hevc.picture import output_window
 from hevc.reconstruct.picture import Planes
 from hevc.syntax import PictureSyntax
 
@@ -65,10 +66,7 @@ class Comparison:
         """The part of a plane that they have shown us."""
         if not self.is_cropped:
             return slice(None), slice(None)
-        left, top, width, height = self.syntax.sps.conformance_window
-        across, down = self.subsampling(c_idx)
-        rows = slice(top // down, (top + height) // down)
-        return rows, slice(left // across, (left + width) // across)
+        return output_window(self.syntax.sps, c_idx)
 
     def visible(self, c_idx: int) -> Array:
         mask = np.zeros(self.ours["final"][c_idx].shape, bool)

@@ -94,9 +94,8 @@ class Diagnosis:
             if (stage, self.difference.c_idx) in picture.theirs and self.stage != "residual":
                 suspects -= _UPSTREAM[stage]
                 cleared.append(f"their {stage} samples are right")
-        if {"prediction", "residual"} <= {
-            s for s, c in picture.theirs if c == self.difference.c_idx
-        }:
+        dumped = {stage for stage, c_idx in picture.theirs if c_idx == self.difference.c_idx}
+        if {"prediction", "residual"} <= dumped:
             suspects.discard(Cause.PARSING)
         given = {
             name[:-3]
@@ -173,9 +172,8 @@ class Diagnosis:
         if np.median(at["mean_error"][rest]) < _GARBAGE:
             return None
         for kind in (at["inter"] & ~at["coded"], at["intra"]):
-            if (later := luma & at["is_later"] & kind).sum() > 20 and at["right"][
-                later
-            ].mean() > 0.7:
+            later = luma & at["is_later"] & kind
+            if later.sum() > 20 and at["right"][later].mean() > 0.7:
                 return None
         return "from there to the end of the slice nearly every block is far from ours"
 

@@ -11,19 +11,19 @@ import numpy as np
 
 from conformance.diff.comparison import Comparison
 from hevc.arrays import Array
-from hevc.errors import InputError
-from hevc.inspect.export.npz import FORMAT_VERSION, PLANE_NAMES
+from hevc.errors import InputError, printable
+from hevc.inspect.export.npz import FORMAT_VERSION, PLANE_SUFFIXES
 from hevc.reconstruct.picture import STAGES
 from hevc.syntax import MAP_NAMES
 
 _FILE_NAME = re.compile(r"([0-9]+)(?:\.npz|[._](\w+)\.(?:bin|txt|hex))")
-_SUFFIXES = ("", "_cb", "_cr")  # of the maps of separate colour planes
+_MAP_SUFFIXES = ("", "_cb", "_cr")  # of the maps of separate colour planes
 _NAMES = {
     "format_version",
     "poc",
     *STAGES,
-    *(f"{stage}_{plane}" for stage in STAGES for plane in PLANE_NAMES),
-    *(name + suffix for name in MAP_NAMES for suffix in _SUFFIXES),
+    *(f"{stage}_{plane}" for stage in STAGES for plane in PLANE_SUFFIXES),
+    *(name + suffix for name in MAP_NAMES for suffix in _MAP_SUFFIXES),
 }
 
 
@@ -47,9 +47,8 @@ class Dumps:
                 f"{folder} holds no dumps: files such as 000000.npz or 000000.residual_y.bin"
             )
         if ignored:
-            self.notes.append(
-                f"ignored for their names: {len(ignored)} files, such as {ignored[0]}"
-            )
+            example = printable(ignored[0])
+            self.notes.append(f"files ignored for their names: {len(ignored)}, such as {example}")
 
     def fill(self, picture: list[Comparison]) -> bool:
         """Put their side into `picture`. False if they have nothing of it."""
@@ -58,7 +57,7 @@ class Dumps:
         for name, values, path in self._arrays(syntax.index, picture):
             stage, _, plane = name.partition("_")
             if stage in STAGES:
-                chosen = planes[PLANE_NAMES.index(plane) :][:1] if plane else planes
+                chosen = planes[PLANE_SUFFIXES.index(plane) :][:1] if plane else planes
                 shapes = [part.ours[stage][c_idx].shape for part, c_idx in chosen]
                 for (part, c_idx), samples in zip(
                     chosen, _split(values, shapes, name, path), strict=True
@@ -70,7 +69,7 @@ class Dumps:
                     self._wrong_poc = self._wrong_poc or f"{message}: are they in decoding order?"
                     return False
             else:
-                for part, suffix in zip(picture, _SUFFIXES, strict=False):
+                for part, suffix in zip(picture, _MAP_SUFFIXES, strict=False):
                     if (own := name.removesuffix(suffix)) in MAP_NAMES and name.endswith(suffix):
                         part.their_maps[own] = _split(values, [syntax.blocks.shape], name, path)[0]
         given = {
@@ -121,7 +120,7 @@ def _count(name: str, picture: list[Comparison]) -> int:
     sizes = [plane.size for part in picture for plane in part.ours["final"]]
     stage, _, plane = name.partition("_")
     if stage in STAGES:
-        return sum(sizes[PLANE_NAMES.index(plane) :][:1] if plane else sizes)
+        return sum(sizes[PLANE_SUFFIXES.index(plane) :][:1] if plane else sizes)
     return 1 if name in ("poc", "format_version") else int(sizes[0]) // 16
 
 

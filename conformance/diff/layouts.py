@@ -53,6 +53,12 @@ def field_by_field(slots: list[Slot]) -> list[Slot]:
     return [s._replace(pictures=(index,)) for s in slots for index in sorted(set(s.pictures))]
 
 
+def stored_bytes(stored: PictureFormat) -> int:
+    """The size of a frame whose planes all have the depth of luma."""
+    samples = sum(rows * columns for rows, columns in plane_shapes(stored))
+    return samples * sample_type(stored.bit_depth_luma).itemsize
+
+
 @dataclass(frozen=True)
 class Layout:
     """The defaults are HM's."""
@@ -78,14 +84,12 @@ class Layout:
     def stored_format(self, slot: Slot) -> PictureFormat:
         own = slot.format
         width, height = slot.coded_size if self.uncropped else (own.width, own.height)
-        depth = self.depth or (16 if self.wide else max(own.bit_depths))
+        depth = self.depth or (16 if self.wide else own.yuv_bit_depth)
         sampling = own.chroma_format_idc or int(self.grey_chroma)
         return PictureFormat(width, height * len(slot.pictures), sampling, depth, depth)
 
     def frame_bytes(self, slot: Slot) -> int:
-        stored = self.stored_format(slot)
-        samples = sum(rows * columns for rows, columns in plane_shapes(stored))
-        return samples * sample_type(stored.bit_depth_luma).itemsize
+        return stored_bytes(self.stored_format(slot))
 
     def shifts(self, slot: Slot) -> list[int]:
         """By how many bits each plane's samples were shifted up."""
@@ -106,7 +110,7 @@ class Layout:
 def plausible_layouts(slots: list[Slot]) -> Iterator[Layout]:
     """Every layout that could make a difference to these frames, the commoner ones first."""
     formats = {(slot.format, slot.coded_size, len(slot.pictures)) for slot in slots}
-    depths = {depth for own, _, _ in formats for depth in own.bit_depths}
+    depths = {depth for own, _, _ in formats for depth in (*own.bit_depths, own.yuv_bit_depth)}
     is_grey = any(not own.chroma_format_idc for own, _, _ in formats)
     is_cropped = any((own.width, own.height) != size for own, size, _ in formats)
     has_fields = any(count > 1 for _, _, count in formats)

@@ -7,6 +7,7 @@ import numpy as np
 
 from conformance.diff.footprints import Footprint
 from hevc.arrays import Array
+from hevc.derive.vectors import UNUSED, Motion
 from hevc.kernels.inter import predict_inter
 from hevc.kernels.interpolation import CHROMA_TAPS, LUMA_TAPS
 from hevc.modes import PRED_BI, PRED_L0, PRED_L1
@@ -14,9 +15,6 @@ from hevc.reconstruct.inter import motion_blocks
 from hevc.syntax import PictureSyntax
 from hevc.tables import Tables
 
-Vector = tuple[int, int, int]  # ref_idx, and quarter samples across and down
-Motion = tuple[Vector, Vector]
-_UNUSED: Vector = (-1, 0, 0)
 _NEAR = 4  # how many 4x4 blocks around the unit lend their motion as a starting point
 _STARTS, _STEPS = 3, (8, 4, 2, 1, 1)
 
@@ -74,14 +72,14 @@ class MotionProbe:
         rows = self.syntax.blocks.prediction_units[top:, left:]
         rows = rows[: (unit["height"] >> 2) + 2 * _NEAR, : (unit["width"] >> 2) + 2 * _NEAR]
         known = [self._motion_of(row) for row in np.unique(rows[rows >= 0]).tolist()]
-        known += [(c.l0 or _UNUSED, c.l1 or _UNUSED) for c in self.syntax.candidates()[self.row]]
+        known += [(c.l0 or UNUSED, c.l1 or UNUSED) for c in self.syntax.candidates()[self.row]]
         known += [((0, 0, 0), (0, 0, 0))]
         counts = [len(entries) for entries in self.lists]
         yield from (m for m in known if m[0][0] < counts[0] and m[1][0] < counts[1])
         vectors = dict.fromkeys(vector[1:] for motion in known for vector in motion)
         for x, (mv_x, mv_y) in product(range(2), vectors):
             mvd_x, mvd_y = int(unit[f"mvd_x_l{x}"]), int(unit[f"mvd_y_l{x}"])
-            for ref_idx, other in product(range(counts[x]), (own[1 - x], _UNUSED)):
+            for ref_idx, other in product(range(counts[x]), (own[1 - x], UNUSED)):
                 for vector in ((ref_idx, mv_x, mv_y), (ref_idx, mv_x + mvd_x, mv_y + mvd_y)):
                     yield (other, vector) if x else (vector, other)
 
@@ -142,7 +140,7 @@ def _around(motion: Motion, step: int) -> Iterator[Motion]:
     for dx, dy in product((0, -step, step), repeat=2):
         for signs in ((1, 0), (0, 1), (1, 1), (1, -1)):
             l0, l1 = (
-                (ref_idx, mv_x + sign * dx, mv_y + sign * dy) if ref_idx >= 0 else _UNUSED
+                (ref_idx, mv_x + sign * dx, mv_y + sign * dy) if ref_idx >= 0 else UNUSED
                 for (ref_idx, mv_x, mv_y), sign in zip(motion, signs, strict=True)
             )
             yield l0, l1

@@ -3,15 +3,14 @@
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from conformance.diff.causes import CLAUSES, Verdict
 from conformance.diff.comparison import Difference
-from hevc.inspect.block import block_lines
-from hevc.inspect.block.text import PLANE_NAMES, labelled
+from hevc.format import PLANE_NAMES
+from hevc.inspect.block import Record, block_lines
+from hevc.inspect.block.text import labelled
 
 FORMAT_VERSION = 1
-Record = dict[str, Any]
 
 
 @dataclass

@@ -15,11 +15,8 @@ _ROUNDING_NOISE = 0.6  # a mean squared error that differences of rounding alone
 class Spectrum(NamedTuple):
     """The error of one transform block, taken back to coefficients."""
 
-    on_coded: (
-        float  # 1 if all its energy is at coded positions; 0 if no more than chance puts there
-    )
+    on_coded: float  # 1: all its energy is at coded positions; 0: no more than by chance
     is_rounding: bool
-    is_transformed: bool
 
 
 def error_spectra(footprint: Footprint, transform_units: Array) -> list[Spectrum]:
@@ -51,5 +48,5 @@ def error_spectra(footprint: Footprint, transform_units: Array) -> list[Spectrum
         coded = syntax.coefficients[block["first_coefficient"] :][: block["coefficients"]]
         share = (error[coded["y"], coded["x"]] ** 2).sum() / (error**2).sum()
         chance = len(coded) / size**2
-        spectra.append(Spectrum((share - chance) / (1 - chance), is_rounding, is_transformed))
+        spectra.append(Spectrum((share - chance) / (1 - chance), is_rounding))
     return spectra

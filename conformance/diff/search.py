@@ -15,6 +15,7 @@ from conformance.diff.layouts import output_slots
 from conformance.diff.replay import Replay
 from conformance.diff.report import Divergence, Outcome
 from conformance.diff.video import IncomparableError, Video
+from hevc.bitstream.input_file import Rereadable
 from hevc.coded_picture import CodedPicture
 from hevc.decoder import parse
 from hevc.errors import Report
@@ -30,7 +31,7 @@ _LOOK_AROUND = 16  # how many pictures on, the one in a missing picture's place 
 
 
 def diff(
-    stream: Path,
+    stream: Rereadable,
     theirs: Path,
     *,
     frames: int | None = None,

@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from io import BytesIO
+from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
 
 from conformance.diff.comparison import Comparison
-from conformance.diff.layouts import Layout, Slot, field_by_field, plausible_layouts
+from conformance.diff.frame_file import FrameFile, FrameIndex, mean_distance
+from conformance.diff.layouts import Layout, Slot, plausible_layouts, stored_bytes
 from hevc.arrays import Array
+from hevc.bitstream.identify import identify
 from hevc.errors import InputError
 from hevc.format import PictureFormat
-from hevc.picture import crop
-from hevc.y4m import SIGNATURE, Y4mReader, describe, plane_shapes, sample_type
+from hevc.y4m import SIGNATURE, Y4mReader, describe
 
 _SEARCH = 32  # how many frames away a misplaced picture is looked for
 _UNRELATED = 16  # a distance at which two pictures have nothing to do with each other
@@ -23,67 +25,19 @@ class IncomparableError(Exception):
     """Their file cannot be the output of this stream, sample for sample."""
 
 
-class FrameFile:
-    """Random access to the frames of a file, supposing that it has `layout`."""
-
-    def __init__(self, video: "Video", layout: Layout) -> None:
-        self.file, self.layout = video.file, layout
-        self.slots = field_by_field(video.slots) if layout.separate_fields else video.slots
-        sizes = [layout.frame_bytes(slot) for slot in self.slots]
-        self.expected_bytes = sum(sizes)
-        if video.y4m_format:
-            self.starts, self.spare_bytes = video.y4m_starts, video.y4m_spare_bytes
-            return
-        sizes += sizes[-1:] * ((video.size - self.expected_bytes) // sizes[-1])
-        ends = [end for end in accumulate(sizes, initial=0) if end <= video.size]
-        self.starts, self.spare_bytes = ends[:-1], video.size - ends[-1]
-
-    def read(self, frame: int, slot: Slot) -> list[Array] | None:
-        """The stored planes of `frame`, which is taken to have the format of `slot`."""
-        if not 0 <= frame < len(self.starts):
-            return None
-        self.file.seek(self.starts[frame])
-        data = self.file.read(size := self.layout.frame_bytes(slot))
-        return self.layout.unpack(data, slot) if len(data) == size else None
-
-    def our_planes(self, picture: list[Comparison], slot: Slot) -> list[Array]:
-        """Our picture as this layout would store it."""
-        planes = [plane for part in picture for plane in part.ours["final"]]
-        if not self.layout.uncropped:
-            planes = list(crop(planes, picture[0].syntax.sps))
-        return [
-            plane.astype(np.int32) << shift if shift >= 0 else plane >> -shift
-            for plane, shift in zip(planes, self.layout.shifts(slot), strict=True)
-        ]
-
-    def their_planes(self, frame: int, slot: Slot, index: int) -> list[Array] | None:
-        """Picture `index` of a frame: the whole, or one of its fields."""
-        planes, first, step = self.read(frame, slot), slot.pictures.index(index), len(slot.pictures)
-        return planes and [plane[first::step] for plane in planes[: len(slot.format.bit_depths)]]
-
-    def distance_from(self, picture: list[Comparison]) -> float:
-        """How far our first picture is from theirs, at 8 bits, if this is their layout."""
-        index = picture[0].syntax.index
-        number, slot = next((n, s) for n, s in enumerate(self.slots) if index in s.pictures)
-        is_padded = self.layout.grey_chroma and not slot.format.chroma_format_idc
-        if is_padded and (stored := self.read(0, slot)) and np.ptp(stored[1:]):
-            return np.inf
-        ours = self.our_planes(picture, slot)
-        candidates = filter(None, (self.their_planes(frame, slot, index) for frame in (0, number)))
-        distance = min((_distance(ours, theirs) for theirs in candidates), default=np.inf)
-        return distance / (1 << (self.layout.depth or slot.format.bit_depth_luma) - 8)
-
-
 class Video:
     def __init__(self, file: BinaryIO, name: str, slots: list[Slot]) -> None:
         self.file, self.slots, self.size = file, slots, file.seek(0, os.SEEK_END)
         self.notes: list[str] = []
         self.y4m_format: PictureFormat | None = None
+        self._y4m_index: FrameIndex | None = None
         file.seek(0)
         if file.read(len(SIGNATURE)).upper() == SIGNATURE:
             file.seek(0)
             self.y4m_format = Y4mReader(file, name).format
-            self.y4m_starts, self.y4m_spare_bytes = self._index_y4m(self.y4m_format, name)
+            self._y4m_index = self._index_y4m(self.y4m_format, name)
+        else:
+            self._refuse_other_kinds(name)
         self.description = "y4m" if self.y4m_format else "YUV"
         self._frames: FrameFile | None = None
         self._slot_of = {index: n for n, slot in enumerate(slots) for index in slot.pictures}
@@ -172,6 +126,20 @@ class Video:
             )
         return found
 
+    def _refuse_other_kinds(self, name: str) -> None:
+        """Samples may look like any signature, so a file of a fitting size is taken for YUV."""
+        self.file.seek(0)
+        kind, _ = identify(BytesIO(self.file.read(4096)).read)
+        if (
+            self.slots
+            and (kind.demuxer or kind.is_still_image)
+            and not any(
+                sum(map(layout.frame_bytes, self.slots)) == self.size
+                for layout in plausible_layouts(self.slots)
+            )
+        ):
+            raise InputError(f"{name} is {kind.description}, not YUV or y4m")
+
     def _name(self, number: int) -> str:
         slot = (self._frames.slots if self._frames else self.slots)[number]
         return f"output frame {number} (picture {min(slot.pictures)})"
@@ -187,7 +155,7 @@ class Video:
             if (theirs := frames.their_planes(frame, slot, index)) is not None:
                 if frame in (place, number + self._shift) and _equal(ours, theirs):
                     return frame, theirs
-                distances[frame] = _distance(ours, theirs)
+                distances[frame] = mean_distance(ours, theirs)
         if not distances:
             return place, None
         nearest = min(distances, key=distances.__getitem__)
@@ -220,7 +188,10 @@ class Video:
         if header and not (layouts := [x for x in layouts if _fits(x, self.slots[0], header)]):
             ours = describe(Layout().stored_format(self.slots[0]))
             raise IncomparableError(f"their video is {describe(header)}, but the stream is {ours}")
-        readings = [FrameFile(self, layout) for layout in layouts]
+        readings = [
+            FrameFile(self.file, self.size, self.slots, layout, self._y4m_index)
+            for layout in layouts
+        ]
         distances = {reading: reading.distance_from(picture) for reading in readings}
         least = min(distances.values())
         # Where no layout gives anything like our picture, only the size can tell.
@@ -243,10 +214,8 @@ class Video:
         self._slot_of = {i: n for n, slot in enumerate(frames.slots) for i in slot.pictures}
         return frames
 
-    def _index_y4m(self, format: PictureFormat, name: str) -> tuple[list[int], int]:
-        """Where each whole frame's samples start, and how many bytes follow the last."""
-        samples = sum(rows * columns for rows, columns in plane_shapes(format))
-        size = samples * sample_type(format.bit_depth_luma).itemsize
+    def _index_y4m(self, format: PictureFormat, name: str) -> FrameIndex:
+        size = stored_bytes(format)
         starts: list[int] = []
         while (left := self.size - self.file.tell()) > size:
             line = self.file.readline(4096)
@@ -265,9 +234,3 @@ def _fits(layout: Layout, slot: Slot, header: PictureFormat) -> bool:
 
 def _equal(ours: list[Array], theirs: list[Array]) -> bool:
     return all(np.array_equal(one, other) for one, other in zip(ours, theirs, strict=True))
-
-
-def _distance(ours: list[Array], theirs: list[Array]) -> float:
-    """The sum of the planes' mean absolute differences."""
-    pairs = zip(ours, theirs, strict=True)
-    return sum(float(abs(one.astype(np.int32) - other).mean()) for one, other in pairs)

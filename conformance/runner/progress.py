@@ -5,8 +5,8 @@ from typing import Self
 
 from tqdm import tqdm
 
-from conformance.runner.reports import printable
 from conformance.runner.results import Result, Status
+from hevc.errors import printable
 
 
 class Progress:

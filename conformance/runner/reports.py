@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from xml.etree import ElementTree
 
 from conformance.runner.results import Report, Result, Status
+from hevc.errors import printable
 
 FORMAT = "hevc-conformance-report"
 VERSION = 1
@@ -20,11 +21,6 @@ _JUNIT_TAGS = {
     Status.MISSING: "skipped",
 }
 _JUNIT_COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, which would steer a terminal and are illegal in XML."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def to_table(report: Report) -> str:

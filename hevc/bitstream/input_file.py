@@ -13,6 +13,7 @@ from hevc.bitstream.identify import Kind, identify
 from hevc.errors import InputError
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+Rereadable = str | os.PathLike[str] | bytes  # a source that can be read more than once
 
 
 class InputFile(NamedTuple):

@@ -114,6 +114,7 @@ def read_nal_unit(stored: bytes, index: int) -> NalUnit:
 
     if len(stored) < HEADER_BYTES:
         raise damaged("the NAL unit ends inside its header", "nal_unit_header", 8 * len(stored))
+    # 7.3.1.2 NAL unit header syntax
     header = int.from_bytes(stored[:HEADER_BYTES])
     if header >> 15:
         raise damaged("forbidden_zero_bit is 1", "forbidden_zero_bit", 0)

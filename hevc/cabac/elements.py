@@ -283,7 +283,10 @@ class ElementReader(ArithmeticDecoder):
                 significant.append(scan_pos)
 
     def read_greater1(self, ctx_set: int, count: int) -> list[int]:
-        """9.3.4.2.6: which of `count` coefficients have coeff_abs_level_greater1_flag set."""
+        """9.3.4.2.6 Derivation process of ctxInc for coeff_abs_level_greater1_flag.
+
+        Returns which of `count` coefficients have that flag set.
+        """
         greater1, greater1_ctx = [], 1
         for k in range(count):
             if self.coeff_abs_level_greater1_flag(4 * ctx_set + greater1_ctx):

@@ -2,12 +2,10 @@
 
 import argparse
 import json
-import sys
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 
-from hevc.cli.options import StreamInput, add_stream_arguments, progress
+from hevc.cli.options import StreamInput, add_stream_arguments, progress, rereadable
 from hevc.errors import Severity
 from hevc.inspect.audit import Audit, audit
 
@@ -23,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = StreamInput(args).options
     result = audit(
-        _rereadable(args.input),
+        rereadable(args.input),
         track=options["track"],
         limits=options["limits"],
         jobs=options["jobs"],
@@ -32,12 +30,6 @@ def run(args: argparse.Namespace) -> int:
     )
     print(json.dumps(result.as_json(), indent=1) if args.json else "\n".join(_lines(result)))
     return 0 if result.passed else 1
-
-
-def _rereadable(name: str) -> str | bytes:
-    if name == "-":
-        return sys.stdin.buffer.read()
-    return Path(name).read_bytes() if Path(name).is_fifo() else name
 
 
 def _lines(result: Audit) -> Iterator[str]:

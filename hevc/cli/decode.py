@@ -43,14 +43,15 @@ def run(args: argparse.Namespace) -> int:
     pictures = decode(stream.source, check_hashes=not args.no_hash_check, **stream.options)
     with ExitStack() as stack:
         stack.callback(pictures.close)
-        file = stack.enter_context(atomic_output(args.output, [args.input])) if name else None
+        file = None
+        if args.output is not None:
+            file = stack.enter_context(atomic_output(args.output, [args.input]))
         y4m = Y4mWriter(file) if file and is_y4m else None
         for frame in progress(islice(frames(tally.count(pictures)), args.frames), args.frames):
             if y4m:
                 y4m.write(frame.planes, frame.format, frame.first_field)
             for plane in frame.planes:
-                depth = max(frame.format.bit_depth_luma, frame.format.bit_depth_chroma)
-                samples = plane.astype(sample_type(depth), copy=False).data
+                samples = plane.astype(sample_type(frame.format.yuv_bit_depth), copy=False).data
                 if args.md5:
                     md5.update(samples)
                 if file and not y4m:
@@ -75,6 +76,6 @@ class _Tally:
 
     def __str__(self) -> str:
         return (
-            f"{self.pictures} pictures: {self.confirmed} confirmed by their picture hash, "
-            f"{self.damaged} damaged"
+            f"{self.pictures} picture{'s' * (self.pictures != 1)}: "
+            f"{self.confirmed} confirmed by their picture hash, {self.damaged} damaged"
         )

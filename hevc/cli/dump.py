@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     if args.candidates and args.format in _IN_OUTPUT_ORDER:
         raise InputError(f"--format {args.format} has no place for --candidates; use npz or csv")
     if args.output in ("", "-"):
-        raise InputError("hevc dump writes files, so -o must name a folder")
+        raise InputError("a dump is several files, so -o must name a folder")
     stream, folder = StreamInput(args), Path(args.output)
     with replacing_dump(folder, args.format, [args.input]) as scratch:
         (_dump_pictures if args.format == "npz" else _dump_syntax)(args, stream, scratch)

@@ -4,10 +4,12 @@ import argparse
 import sys
 from collections.abc import Iterable
 from dataclasses import fields
+from pathlib import Path
 from typing import TypedDict, TypeVar
 
 from tqdm import tqdm
 
+from hevc.bitstream.input_file import Rereadable
 from hevc.bitstream.source import Source
 from hevc.cli.program import natural_int, positive_int
 from hevc.errors import Problem, Report, Severity, StreamError
@@ -84,6 +86,13 @@ class StreamInput:
                 raise StreamError(problem)
             self.exit_code = StreamError.exit_code
         tqdm.write(f"{problem.severity}: {problem}", file=sys.stderr)
+
+
+def rereadable(name: str) -> Rereadable:
+    """The input of a command that reads it twice: a pipe is taken into memory."""
+    if name == "-":
+        return sys.stdin.buffer.read()
+    return Path(name).read_bytes() if Path(name).is_fifo() else name
 
 
 def progress(items: Iterable[T], total: int | None = None) -> Iterable[T]:

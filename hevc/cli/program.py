@@ -7,12 +7,14 @@ import signal
 import sys
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from types import FrameType
 
-from hevc.errors import HevcError, InputError
+from hevc.errors import HevcError, InputError, printable
 
 EXIT_INTERRUPTED = 128 + signal.SIGINT
 EXIT_CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+_ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 
 
 def positive_int(text: str) -> int:
@@ -42,6 +44,7 @@ def run_program(
     `commands` maps each name to its summary. The module `package.name` has `add_arguments(parser)`
     and `run(args) -> int`; only the chosen one is imported, so that `--help` answers at once.
     """
+    _replace_closed_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog=name, description=description)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -71,20 +74,36 @@ def run_program(
 
 
 def _run_until_terminated(args: argparse.Namespace) -> int:
-    """Run with SIGTERM turned into an exception, so that scratch files and workers are removed."""
+    """Run with signals turned into an exception, so that scratch files and workers are removed."""
+    pid = os.getpid()
 
     def interrupt(number: int, frame: FrameType | None) -> None:
+        if os.getpid() != pid:  # a forked worker inherits the handler, but has nothing to remove
+            os._exit(128 + number)
         raise KeyboardInterrupt
 
     is_main = threading.current_thread() is threading.main_thread()  # no other may set handlers
-    previous = signal.signal(signal.SIGTERM, interrupt) if is_main else None
+    previous = {
+        number: signal.signal(number, interrupt)
+        for number in _ENDING_SIGNALS
+        if is_main and signal.getsignal(number) not in (signal.SIG_IGN, None)  # as under nohup
+    }
     try:
         code: int = args.run(args)
         sys.stdout.flush()
         return code
     finally:
-        if previous is not None:
-            signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _replace_closed_streams() -> None:
+    """Python gives None for a standard stream that was closed before it started."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            # Writing to a descriptor that was opened for reading fails, as it should for data.
+            flags = os.O_WRONLY if name == "stderr" else os.O_RDONLY
+            setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode))
 
 
 def _abandon_stdout() -> None:
@@ -96,5 +115,6 @@ def _abandon_stdout() -> None:
 
 
 def _fail(name: str, message: str, code: int) -> int:
-    print(f"{name}: {message}", file=sys.stderr)
+    with suppress(OSError):  # after a hang-up there is no terminal to tell
+        print(f"{name}: {printable(message)}", file=sys.stderr)
     return code

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 from hevc.cli.options import StreamInput, add_stream_arguments, progress
@@ -48,8 +49,10 @@ def run(args: argparse.Namespace) -> int:
     name = "standard input" if args.input == "-" else Path(args.input).name
     pictures = decode(stream.source, stages=STAGES, order="decoding", **stream.options)
     with closing(pictures), atomic_output(args.output, [args.input]) as file:
+        chosen = selection.choose(progress(pictures))
+        first = next(chosen)  # before any markup, so that a bad input leaves a pipe empty
         page = PageWriter(file, name)
-        for picture in selection.choose(progress(pictures)):
+        for picture in chain([first], chosen):
             page.add(picture)
         page.finish(selection.notice, stream.problems)
     if selection.notice:

@@ -102,9 +102,8 @@ def _filter_is_enabled(
 ) -> Array:
     """8.7.2.1 General: filterEdgeFlag. Side Q is decoded later, and its slice decides."""
     slice_p, slice_q = (tables.coding_units["slice"][cu] for cu in (cu_p, cu_q))
-    enabled: Array = np.array([not h.slice_deblocking_filter_disabled_flag for h in slices], bool)[
-        slice_q
-    ]
+    by_slice = np.array([not h.slice_deblocking_filter_disabled_flag for h in slices], bool)
+    enabled: Array = by_slice[slice_q]
     if len(slices) > 1:
         address = np.array([h.slice_addr_rs for h in slices])
         across = np.array([h.slice_loop_filter_across_slices_enabled_flag for h in slices], bool)

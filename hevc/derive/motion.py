@@ -55,7 +55,7 @@ class MotionPredictor:
         self.temporal: list[list[int]] | None = None
         if not len(units):
             return
-        level = segments[0].header.pps.log2_parallel_merge_level_minus2 + 2
+        level = segments[0].header.pps.log2_par_mrg_level
         blocks = candidate_blocks(tables, level)
         self.neighbours = spatial_neighbours(tables, maps, blocks, level).tolist()
         if collocated:

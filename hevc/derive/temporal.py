@@ -15,18 +15,20 @@ from hevc.derive.neighbours import Blocks
 from hevc.headers.slice_header import I_SLICE
 from hevc.headers.sub_layer_ordering import MAX_DPB_SIZE
 
+MOTION_FIELD_COLUMNS = ("ref_idx", "mv_x", "mv_y", "ref_poc", "long_term")
+
 
 class MotionField(NamedTuple):
     """What later pictures may read of a picture's motion: the corner of each 16x16 block."""
 
     poc: int
-    vectors: Array  # [row, column, list] holds ref_idx, mv_x, mv_y, ref_poc and long_term
+    vectors: Array  # [row, column, list] holds the MOTION_FIELD_COLUMNS
 
 
 def motion_field(units: Array, maps: BlockMaps, poc: int) -> MotionField:
     vectors = np.full((len(units) + 1, 2, 5), -1, np.int32)  # the last stands for intra blocks
     for x in range(2):
-        for i, name in enumerate(("ref_idx", "mv_x", "mv_y", "ref_poc", "long_term")):
+        for i, name in enumerate(MOTION_FIELD_COLUMNS):
             vectors[:-1, x, i] = units[f"{name}_l{x}"]
     return MotionField(poc, vectors.take(maps.prediction_units[::4, ::4], axis=0))
 

@@ -1,1 +1,1 @@
-"""7.3.2 to 7.3.7: parameter sets, SEI and slice headers, a file per syntax structure."""
+"""Parameter sets, SEI and slice headers (7.3.2 to 7.3.7), a file per syntax structure."""

@@ -60,6 +60,10 @@ class Pps(Structure):
     screen_content_tools: list[str] = field(default_factory=list)
     damage: Problem | None = field(default=None, compare=False)  # why its values are in doubt
 
+    @property
+    def log2_par_mrg_level(self) -> int:
+        return self.log2_parallel_merge_level_minus2 + 2
+
 
 def pic_parameter_set(reader: HeaderReader) -> Pps:
     """7.3.2.3 Picture parameter set RBSP syntax.

@@ -40,6 +40,14 @@ class ProfileTierLevel(Structure):
     def profile_name(self) -> str:
         return PROFILE_NAMES.get(self.general_profile_idc, f"unknown ({self.general_profile_idc})")
 
+    @property
+    def tier_name(self) -> str:
+        return "High" if self.general_tier_flag else "Main"
+
+    @property
+    def level_name(self) -> str:
+        return f"{self.general_level_idc / 30:.3g}"
+
 
 def profile_tier_level(reader: HeaderReader, max_sub_layers_minus1: int) -> ProfileTierLevel:
     """7.3.3 Profile, tier and level syntax."""

@@ -9,67 +9,10 @@ import bitstring
 from hevc.bitstream.reader import HeaderElement
 from hevc.errors import Problem, Severity, StreamError
 from hevc.headers.hrd import HrdParameters
-from hevc.headers.sei import SeiMessage
+from hevc.headers.sei import CHECKSUM, CRC, MD5, SeiMessage
+from hevc.headers.sei_names import PREFIX_NAMES, SUFFIX_NAMES
 from hevc.headers.sps import Sps
 
-_PREFIX_NAMES = {
-    0: "buffering_period",
-    1: "pic_timing",
-    2: "pan_scan_rect",
-    3: "filler_payload",
-    4: "user_data_registered_itu_t_t35",
-    5: "user_data_unregistered",
-    6: "recovery_point",
-    9: "scene_info",
-    15: "picture_snapshot",
-    16: "progressive_refinement_segment_start",
-    17: "progressive_refinement_segment_end",
-    19: "film_grain_characteristics",
-    22: "post_filter_hint",
-    23: "tone_mapping_info",
-    45: "frame_packing_arrangement",
-    47: "display_orientation",
-    56: "green_metadata",
-    128: "structure_of_pictures_info",
-    129: "active_parameter_sets",
-    130: "decoding_unit_info",
-    131: "temporal_sub_layer_zero_index",
-    133: "scalable_nesting",
-    134: "region_refresh_info",
-    135: "no_display",
-    136: "time_code",
-    137: "mastering_display_colour_volume",
-    138: "segmented_rect_frame_packing_arrangement",
-    139: "temporal_motion_constrained_tile_sets",
-    140: "chroma_resampling_filter_hint",
-    141: "knee_function_info",
-    142: "colour_remapping_info",
-    143: "deinterlaced_field_identification",
-    144: "content_light_level_info",
-    145: "dependent_rap_indication",
-    146: "coded_region_completion",
-    147: "alternative_transfer_characteristics",
-    148: "ambient_viewing_environment",
-    160: "layers_not_present",
-    161: "inter_layer_constrained_tile_sets",
-    162: "bsp_nesting",
-    163: "bsp_initial_arrival_time",
-    164: "sub_bitstream_property",
-    165: "alpha_channel_info",
-    166: "overlay_info",
-    167: "temporal_mv_prediction_constraints",
-    168: "frame_field_info",
-    176: "three_dimensional_reference_displays_info",
-    177: "depth_representation_info",
-    178: "multiview_scene_info",
-    179: "multiview_acquisition_info",
-    180: "multiview_view_position",
-    181: "alternative_depth_info",
-}
-_SUFFIX_NAMES = {
-    **{payload_type: _PREFIX_NAMES[payload_type] for payload_type in (3, 4, 5, 17, 22, 146)},
-    132: "decoded_picture_hash",
-}
 _BYTE_STRINGS = ("itu_t_t35_payload_byte", "user_data_payload_byte")
 _PADDING = ("ff_byte", "payload_bit_equal_to_one", "payload_bit_equal_to_zero")
 
@@ -177,7 +120,7 @@ class _PayloadReader:
 
 def sei_payload(message: SeiMessage, sps: Sps | None) -> Sei:
     """D.2.1 General SEI message syntax. `sps` is the active one. A flaw ends up in `problem`."""
-    names = _SUFFIX_NAMES if message.is_suffix else _PREFIX_NAMES
+    names = SUFFIX_NAMES if message.is_suffix else PREFIX_NAMES
     name = names.get(message.payload_type, "reserved_sei_message")
     read, problem = _PayloadReader(message, sps), None
     if name in _PARSERS:
@@ -294,12 +237,12 @@ def decoded_picture_hash(read: _PayloadReader) -> None:
     """D.2.20 Decoded picture hash SEI message syntax."""
     hash_type = read.u("hash_type", 8)
     for c_idx in range(3 if read.sps.chroma_format_idc else 1):
-        if hash_type == 0:
+        if hash_type == MD5:
             for i in range(16):
                 read.byte("picture_md5", c_idx, i)
-        elif hash_type == 1:
+        elif hash_type == CRC:
             read.u("picture_crc", 16, c_idx)
-        elif hash_type == 2:
+        elif hash_type == CHECKSUM:
             read.u("picture_checksum", 32, c_idx)
         else:
             raise read.failure(f"hash_type {hash_type} is reserved", "hash_type", Severity.NOTICE)

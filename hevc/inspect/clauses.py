@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 _NUMBER = r"(?:\d{1,2}|[A-I])(?:\.\d+)+"
 _DOCSTRING = re.compile(rf"({_NUMBER})(?=[ :,]|\.?$)(.*)")
-_COMMENT = re.compile(rf"^ *# ({_NUMBER})( [A-Z].*)", re.MULTILINE)
+_COMMENT = re.compile(rf" # ({_NUMBER})( [A-Z].*)")
 _Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 

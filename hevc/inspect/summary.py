@@ -72,8 +72,8 @@ def describe_format(picture: CodedPicture) -> dict[str, Any]:
     sps, shown, ptl = picture.sps, picture.format, picture.sps.profile_tier_level
     return {
         "profile": ptl.profile_name,
-        "tier": "High" if ptl.general_tier_flag else "Main",
-        "level": f"{ptl.general_level_idc / 30:.3g}",
+        "tier": ptl.tier_name,
+        "level": ptl.level_name,
         "width": shown.width,
         "height": shown.height,
         "coded_width": sps.pic_width_in_luma_samples,

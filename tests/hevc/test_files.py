@@ -50,6 +50,13 @@ def test_a_file_on_standard_input_is_an_input_too(old, monkeypatch):
         write(old, ["-"])
 
 
+def test_standard_output_is_not_appended_to_the_input(old, monkeypatch):
+    with old.open("a") as file, pytest.raises(InputError, match="is the input itself"):
+        monkeypatch.setattr("sys.stdout", file)
+        write("-", [old])
+    assert old.read_bytes() == b"old"
+
+
 def test_a_link_is_written_through(old):
     link = old.with_name("link")
     link.symlink_to(old)
@@ -75,12 +82,25 @@ def test_places_that_cannot_be_written(tmp_path):
         write(tmp_path)
     with pytest.raises(InputError, match="does not exist"):
         write(tmp_path / "missing" / "a")
+    with pytest.raises(InputError, match="not the name of a file"):
+        write(f"{tmp_path}/missing/")
 
 
 def test_a_system_error_names_the_output_and_not_the_scratch_file(old):
     with pytest.raises(PermissionError) as caught, atomic_output(old) as file:
         raise PermissionError(13, "Permission denied", file.name)
     assert caught.value.filename == str(old)
+
+
+def test_a_system_error_names_the_folder_and_not_the_scratch_one(tmp_path, monkeypatch):
+    def mkdir(path, **options):
+        if not path.exists():
+            raise PermissionError(13, "Permission denied", str(path))
+
+    monkeypatch.setattr("pathlib.Path.mkdir", mkdir)
+    with pytest.raises(PermissionError) as caught, atomic_folder(tmp_path):
+        pass
+    assert caught.value.filename == str(tmp_path)
 
 
 def test_a_folder_gains_its_files_at_the_end_and_keeps_the_others(old):

@@ -23,7 +23,7 @@ class Level(NamedTuple):
     max_tile_cols: int
 
     def max_dpb_size(self, pic_size_in_samples_y: int) -> int:
-        """A.4.2: smaller pictures leave room for more of them."""
+        """A.4 Tiers and levels: MaxDpbSize. Smaller pictures leave room for more of them."""
         if pic_size_in_samples_y <= self.max_luma_ps >> 2:
             return min(4 * _MAX_DPB_PIC_BUF, MAX_DPB_SIZE)
         if pic_size_in_samples_y <= self.max_luma_ps >> 1:
@@ -45,12 +45,12 @@ LEVELS = {
 }
 
 
-def level_name(sps: Sps) -> str:
-    return f"level {sps.profile_tier_level.general_level_idc / 30:.3g}"
+def _at_level(sps: Sps) -> str:
+    return f"at level {sps.profile_tier_level.level_name}"
 
 
 def check_sps(sps: Sps) -> Iterator[Problem]:
-    ptl, why = sps.profile_tier_level, f"at {level_name(sps)}"
+    ptl, why = sps.profile_tier_level, _at_level(sps)
     if (level := LEVELS.get(idc := ptl.general_level_idc)) is None:
         if idc != LEVEL_8_5:
             message = f"general_level_idc is {idc}, which is no level, so no limits were checked"
@@ -81,7 +81,7 @@ def check_sps(sps: Sps) -> Iterator[Problem]:
 
 def check_pps(pps: Pps, sps: Sps) -> Iterator[Problem]:
     if level := LEVELS.get(sps.profile_tier_level.general_level_idc):
-        why = f"at {level_name(sps)}"
+        why = _at_level(sps)
         yield from within(pps, "num_tile_columns_minus1", (0, level.max_tile_cols - 1), CLAUSE, why)
         yield from within(pps, "num_tile_rows_minus1", (0, level.max_tile_rows - 1), CLAUSE, why)
 
@@ -89,7 +89,7 @@ def check_pps(pps: Pps, sps: Sps) -> Iterator[Problem]:
 def check_picture(picture: CodedPicture) -> Iterator[Problem]:
     if not (level := LEVELS.get(picture.sps.profile_tier_level.general_level_idc)):
         return
-    why, most = f"at {level_name(picture.sps)}", level.max_slice_segments_per_picture
+    why, most = _at_level(picture.sps), level.max_slice_segments_per_picture
     if len(picture.segments) > most:
         count = ("slice segments per picture", len(picture.segments))
         excess = picture.segments[most].header

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
-from os import PathLike
 
+from hevc.bitstream.input_file import Rereadable
 from hevc.coded_picture import CodedPicture
 from hevc.decoder import decode
 from hevc.errors import Problem, StreamError
@@ -16,7 +16,6 @@ from hevc.picture import Picture
 from hevc.picture_hash import stated_hash
 from hevc.sequence import read_coded_pictures
 
-Rereadable = str | PathLike[str] | bytes
 _BEYOND_ANY_LEVEL = {"tile_columns": 1024, "tile_rows": 1024, "slice_segments": 4096}
 
 
@@ -84,9 +83,8 @@ def _audit_headers(result: Audit, source: Rereadable, track: int | None, limits:
 
 def _claim(picture: CodedPicture) -> str:
     ptl, profile = picture.sps.profile_tier_level, profiles.profile_of(picture.sps)
-    tier = "High" if ptl.general_tier_flag else "Main"
     name = profile.name if profile else ptl.profile_name
-    return f"{name} profile, {tier} tier, {levels.level_name(picture.sps)}"
+    return f"{name} profile, {ptl.tier_name} tier, level {ptl.level_name}"
 
 
 def _check_new_sets(
@@ -100,11 +98,9 @@ def _check_new_sets(
             yield from chain(
                 semantics.check_sps(sps), profiles.check_sps(sps), levels.check_sps(sps)
             )
-        if checked.get(key := ("PPS", pps.pps_pic_parameter_set_id)) != (
-            sps.nal_unit,
-            pps.nal_unit,
-        ):
-            checked[key] = sps.nal_unit, pps.nal_unit
+        pair = sps.nal_unit, pps.nal_unit
+        if checked.get(key := ("PPS", pps.pps_pic_parameter_set_id)) != pair:
+            checked[key] = pair
             for check in (semantics.check_pps, profiles.check_pps, levels.check_pps):
                 yield from check(pps, sps)
 

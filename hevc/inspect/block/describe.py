@@ -1,17 +1,14 @@
 """The units that cover a sample, as plain dictionaries. docs/explain.md describes them."""
 
-from typing import Any
-
 from hevc.arrays import Array
-from hevc.derive.intra_modes import most_probable_modes
 from hevc.errors import InputError
 from hevc.headers.slice_header import SLICE_TYPE_NAMES
-from hevc.inspect.block.motion import describe_motion
-from hevc.modes import INTRA_DC, PART_MODE_NAMES, PRED_MODE_NAMES
+from hevc.inspect.block.motion import Record, describe_motion
+from hevc.inspect.intra_candidates import intra_candidates
+from hevc.modes import INTRA_DC, INTRA_HORIZONTAL, INTRA_VERTICAL, PART_MODE_NAMES, PRED_MODE_NAMES
 from hevc.syntax import PictureSyntax
 from hevc.tables import column_names
 
-Record = dict[str, Any]
 _UNITS = ("coding_tree_unit", "slice", "coding_unit", "intra_unit", "prediction_unit")
 
 
@@ -67,22 +64,10 @@ def _slice(syntax: PictureSyntax, index: int) -> Record:
 
 
 def _intra_unit(syntax: PictureSyntax, row: int) -> Record:
-    """8.4.2 Derivation process for luma intra prediction mode: the unit, and its candModeList."""
-    unit, maps, log2_ctb = _row(syntax.intra_units, row), syntax.blocks, syntax.sps.ctb_log2_size_y
-    x, y = unit["x"], unit["y"]
-
-    def candidate(x_nb: int, y_nb: int) -> int:
-        if x_nb < 0 or y_nb >> log2_ctb != y >> log2_ctb:
-            return INTRA_DC
-        regions = maps.region_start[y >> log2_ctb]
-        neighbour = maps.intra_units[y_nb >> 2, x_nb >> 2]
-        if neighbour < 0 or regions[x_nb >> log2_ctb] != regions[x >> log2_ctb]:
-            return INTRA_DC
-        return int(syntax.intra_units["intra_luma_mode"][neighbour])
-
-    left, above = candidate(x - 1, y), candidate(x, y - 1)
-    candidates = list(most_probable_modes(left, above))
-    return unit | {"left_mode": left, "above_mode": above, "candidates": candidates}
+    found = {name: int(column[row]) for name, column in intra_candidates(syntax).items()}
+    sides = {f"{s}_mode": INTRA_DC if found[s] < 0 else found[s] for s in ("left", "above")}
+    candidates = [found[f"mode_{i}"] for i in range(3)]
+    return _row(syntax.intra_units, row) | sides | {"candidates": candidates}
 
 
 def _transform_blocks(syntax: PictureSyntax, x: int, y: int) -> list[Record]:
@@ -147,7 +132,7 @@ def _tools(syntax: PictureSyntax, block: Record) -> list[str]:
         "residual rotation": sps.transform_skip_rotation_enabled_flag
         and any(b["intra_mode"] >= 0 and b["log2_size"] == 2 for b in untransformed),
         "implicit RDPCM": sps.implicit_rdpcm_enabled_flag
-        and any(b["intra_mode"] in (10, 26) for b in untransformed),
+        and any(b["intra_mode"] in (INTRA_HORIZONTAL, INTRA_VERTICAL) for b in untransformed),
         "explicit RDPCM": any(b["explicit_rdpcm_flag"] for b in blocks),
         "cross-component prediction": tu.get("res_scale_val_cb") or tu.get("res_scale_val_cr"),
         "chroma QP offset list": cu["cu_qp_offset_cb"] or cu["cu_qp_offset_cr"],

@@ -1,4 +1,7 @@
-"""8.5.3.2, retold for one prediction unit: its neighbours, its candidates and its vectors."""
+"""8.5.3.2, retold for one prediction unit: its neighbours, its candidates and its vectors.
+
+The analyser page traces a candidate back in the same way, in viewer/assets/motion_origin.js.
+"""
 
 from typing import Any
 
@@ -35,7 +38,7 @@ class _Unit:
         self.segment: SliceSegment = syntax.segments[
             syntax.coding_units["slice"][self.unit["coding_unit"]]
         ]
-        level = syntax.pps.log2_parallel_merge_level_minus2 + 2
+        level = syntax.pps.log2_par_mrg_level
         blocks = candidate_blocks(syntax.tables, level)
         x, y, width, height = (int(column[row]) for column in blocks[:4])
         self.block = (x, y, width, height)
@@ -149,7 +152,7 @@ class _Unit:
             return "in another slice or tile"
         if pu < 0:
             return "intra"
-        level = self.syntax.pps.log2_parallel_merge_level_minus2 + 2
+        level = self.syntax.pps.log2_par_mrg_level
         if (x >> level, y >> level) == (own_x >> level, own_y >> level):
             return "in the same parallel merge region"
         return "the other half of the coding unit"

@@ -2,12 +2,11 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from typing import Any
 
+from hevc.format import PLANE_NAMES
+from hevc.inspect.block.motion import Record
 from hevc.modes import SAO_BAND, SAO_OFF
 
-Record = dict[str, Any]
-PLANE_NAMES = ("Y", "Cb", "Cr")
 _INTRA_NAMES = {0: "planar", 1: "DC", 10: "horizontal", 26: "vertical"}
 _EDGE_CLASSES = ("horizontal", "vertical", "135 degrees", "45 degrees")
 _LABEL_WIDTH = 11

@@ -11,20 +11,13 @@ from hevc.arrays import Array
 from hevc.inspect.export.tables import TABLE_NAMES, syntax_tables
 from hevc.inspect.export.text import first_line, open_text, write_rows
 from hevc.syntax import PictureSyntax
-from hevc.tables import column_names
+from hevc.tables import column_names, columns_of
 
 FORMAT_VERSION = 1
 LEADING_COLUMNS = ("format_version", "picture", "poc", "colour_plane", "row")
-PICTURE = np.dtype(
-    [
-        (name, np.int32)
-        for names in (
-            ("nal_unit_type", "temporal_id", "damaged", "coded_width", "coded_height"),
-            ("left", "top", "width", "height"),
-            ("chroma_format_idc", "bit_depth_luma", "bit_depth_chroma"),
-        )
-        for name in names
-    ]
+PICTURE = columns_of(
+    "nal_unit_type temporal_id damaged coded_width coded_height left top width height "
+    "chroma_format_idc bit_depth_luma bit_depth_chroma"
 )
 
 

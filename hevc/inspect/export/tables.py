@@ -6,33 +6,15 @@ import numpy as np
 
 from hevc.arrays import Array
 from hevc.syntax import PictureSyntax
-from hevc.tables import Tables
+from hevc.tables import Tables, column_names, columns_of
 
-_SLICE_COLUMNS = (
-    "nal_unit",
-    "slice_segment_address",
-    "dependent_slice_segment_flag",
-    "slice_addr_rs",
-    "slice_type",
-    "slice_qp_y",
-    "slice_cb_qp_offset",
-    "slice_cr_qp_offset",
-    "slice_sao_luma_flag",
-    "slice_sao_chroma_flag",
-    "slice_temporal_mvp_enabled_flag",
-    "max_num_merge_cand",
-    "slice_deblocking_filter_disabled_flag",
-    "slice_beta_offset_div2",
-    "slice_tc_offset_div2",
-    "slice_loop_filter_across_slices_enabled_flag",
+SLICE = columns_of(
+    "nal_unit slice_segment_address dependent_slice_segment_flag slice_addr_rs slice_type "
+    "slice_qp_y slice_cb_qp_offset slice_cr_qp_offset slice_sao_luma_flag slice_sao_chroma_flag "
+    "slice_temporal_mvp_enabled_flag max_num_merge_cand slice_deblocking_filter_disabled_flag "
+    "slice_beta_offset_div2 slice_tc_offset_div2 slice_loop_filter_across_slices_enabled_flag"
 )
-SLICE = np.dtype([(name, np.int32) for name in _SLICE_COLUMNS])
-REFERENCE = np.dtype(
-    [
-        (name, np.int32)
-        for name in ("slice", "list", "ref_idx", "ref_poc", "long_term", "ref_picture")
-    ]
-)
+REFERENCE = columns_of("slice list ref_idx ref_poc long_term ref_picture")
 CANDIDATE = np.dtype(
     [
         ("prediction_unit", np.int32),
@@ -52,7 +34,7 @@ TABLE_NAMES = ("slices", "references", *(table.name for table in fields(Tables))
 
 def syntax_tables(syntax: PictureSyntax, candidates: bool = False) -> dict[str, Array]:
     """Every table by name, with the slice headers and reference picture lists as two more."""
-    slices = [tuple(getattr(header, name) for name in _SLICE_COLUMNS) for header in syntax.slices]
+    slices = [tuple(getattr(h, name) for name in column_names(SLICE)) for h in syntax.slices]
     references = [
         (index, x, ref_idx, reference.poc, reference.long_term, reference.picture)
         for index, segment in enumerate(syntax.segments)

@@ -17,10 +17,10 @@ from hevc.format import PictureFormat
 from hevc.inspect.export.text import first_line, open_text, write_rows
 from hevc.modes import PART_MODE_NAMES, PRED_MODE_NAMES
 from hevc.syntax import PictureSyntax
+from hevc.y4m import DEFAULT_FRAME_RATE
 
 FORMAT_VERSION = 1
 _SIGNATURE = "%;fast-hevc-format-version;"  # YUView passes over header lines that it does not know
-_DEFAULT_FRAME_RATE = 25
 _COLOURS = (
     (0, 114, 178), (213, 94, 0), (0, 158, 115), (240, 228, 66),
     (86, 180, 233), (230, 159, 0), (204, 121, 167), (128, 128, 128),
@@ -105,7 +105,7 @@ def write_yuview(frames: Iterable[PictureSyntax], folder: Path) -> None:
 
 
 def _header(format: PictureFormat) -> Iterator[str]:
-    rate = float(format.frame_rate or _DEFAULT_FRAME_RATE)
+    rate = float(format.frame_rate or DEFAULT_FRAME_RATE)
     yield "syntax-version;v1.22"
     yield f"seq-specs;hevc;0;{format.width};{format.height};{rate:g}"
     for type_id, statistic in enumerate(STATISTICS):

@@ -5,6 +5,7 @@ from typing import Any
 
 from hevc.cabac.elements import ElementReader
 from hevc.coded_picture import SliceSegment
+from hevc.format import PLANE_NAMES
 from hevc.inspect.trace.coefficients import ResidualScope
 from hevc.inspect.trace.events import Block, Element, Emit
 from hevc.inspect.trace.recorder import BinRecordingReader, RecordingReader
@@ -80,8 +81,5 @@ class TracingParser(SliceDataParser):
     def _residual_block(self, x: int, y: int, log2_size: int, c_idx: int, *_: int) -> Scope:
         across, down = self.sps.subsampling if c_idx else (1, 1)
         area = (x * across, y * down, across << log2_size, down << log2_size)
-        block, rows = (
-            Block(self._ctu, ("Y", "Cb", "Cr")[c_idx], *area),
-            self.records.transform_blocks,
-        )
+        block, rows = Block(self._ctu, PLANE_NAMES[c_idx], *area), self.records.transform_blocks
         return ResidualScope(block, c_idx, log2_size, lambda: rows[_SCAN_IDX])

@@ -1,4 +1,4 @@
-"""7.3.8: the names and subscripts of the elements of slice data.
+"""The names and subscripts that 7.3.8 gives to the elements of slice data.
 
 The parser has no use for most subscripts. They follow from the block, and from what it has read.
 """

@@ -1,12 +1,11 @@
-"""The lists that each block chose from, which decoding does not keep, as tables for the page."""
+"""The motion that each unit chose from, which decoding does not keep, as tables for the page."""
 
 import numpy as np
 
 from hevc.arrays import Array
-from hevc.derive.intra_modes import most_probable_modes
 from hevc.derive.neighbours import NEIGHBOUR_NAMES, candidate_blocks, spatial_neighbours
+from hevc.derive.temporal import MOTION_FIELD_COLUMNS
 from hevc.derive.vectors import UNUSED
-from hevc.modes import INTRA_DC
 from hevc.syntax import PictureSyntax
 
 LIST_NAMES = ("merge", "mvp_l0", "mvp_l1")
@@ -33,7 +32,7 @@ def motion_neighbours(syntax: PictureSyntax) -> Columns:
     """For each prediction unit: the rectangle that it looks around, and which neighbours count."""
     if not len(syntax.prediction_units):
         return {}
-    level = syntax.pps.log2_parallel_merge_level_minus2 + 2
+    level = syntax.pps.log2_par_mrg_level
     blocks = candidate_blocks(syntax.tables, level)
     available = spatial_neighbours(syntax.tables, syntax.blocks, blocks, level) >= 0
     rectangle = {"x": blocks.x, "y": blocks.y, "width": blocks.width, "height": blocks.height}
@@ -47,21 +46,5 @@ def collocated_motion(syntax: PictureSyntax) -> Columns:
     return {
         f"{name}_l{x}": syntax.collocated.vectors[:, :, x, i].ravel()
         for x in range(2)
-        for i, name in enumerate(("ref_idx", "mv_x", "mv_y", "ref_poc", "long_term"))
+        for i, name in enumerate(MOTION_FIELD_COLUMNS)
     }
-
-
-def intra_candidates(syntax: PictureSyntax) -> Columns:
-    """For each intra unit: its neighbours' modes (-1: none to use) and its most probable modes."""
-    x, y = syntax.intra_units["x"], syntax.intra_units["y"]
-    modes, layout = syntax.map("intra_luma_mode"), syntax.blocks.layout
-    log2_ctb = layout.ctb_log2_size
-    tile_scan = np.reshape(layout.rs_to_ts, (layout.height, layout.width))
-    region_start = syntax.blocks.region_start[y >> log2_ctb, x >> log2_ctb]
-    has_left = (x > 0) & (tile_scan[y >> log2_ctb, (x - 1) >> log2_ctb] >= region_start)
-    has_above = y % (1 << log2_ctb) > 0
-    left = np.where(has_left, modes[y >> 2, (x >> 2) - 1], -1)
-    above = np.where(has_above, modes[(y >> 2) - 1, x >> 2], -1)
-    sides = (np.where(side < 0, INTRA_DC, side).tolist() for side in (left, above))
-    lists = np.array(list(map(most_probable_modes, *sides)), np.int32).reshape(-1, 3)
-    return {"left": left, "above": above} | {f"mode_{i}": lists[:, i] for i in range(3)}

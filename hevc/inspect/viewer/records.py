@@ -14,6 +14,7 @@ from hevc.bitstream.reader import Structure
 from hevc.colour import colour_matrix, quantisation, to_rgb
 from hevc.derive.temporal import collocated_reference
 from hevc.headers.slice_header import SLICE_TYPE_NAMES
+from hevc.inspect.intra_candidates import intra_candidates
 from hevc.inspect.summary import describe_format, describe_picture
 from hevc.inspect.viewer import candidates
 from hevc.inspect.viewer.packing import Entry, column, pack
@@ -87,7 +88,7 @@ def _layer(syntax: PictureSyntax) -> dict[str, Any]:
         "candidates": candidates.motion_candidates(syntax),
         "neighbours": candidates.motion_neighbours(syntax),
         "collocated": candidates.collocated_motion(syntax),
-        "intra_candidates": candidates.intra_candidates(syntax),
+        "intra_candidates": intra_candidates(syntax),
         "edges": {side: syntax.map(f"bs_{side}") for side in ("vertical", "horizontal")},
     }
     slices = [

@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from conformance.diff.search import diff
-from tests.conformance.diff.faults import FAULTS, VECTORS, decoded, write_dumps, yuv_frames
+from tests.conformance.diff.faults import FAULTS, decoded, write_dumps, yuv_frames
+from tests.hm_records import VECTORS
 
 
 def verdicts(stream, fault, scratch):

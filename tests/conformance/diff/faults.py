@@ -1,6 +1,5 @@
 """Another decoder to hold against ours: ours, with a fault planted in one stage."""
 
-from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -14,8 +13,6 @@ from hevc.kernels import inter
 from hevc.reconstruct import intra, loop_filters, residual
 from hevc.reconstruct.picture import STAGES
 from hevc.slice_data import segment
-
-VECTORS = Path(__file__).parents[2] / "data" / "hm-vectors"
 
 
 class Fault(NamedTuple):

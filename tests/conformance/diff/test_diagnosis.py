@@ -4,7 +4,8 @@ import pytest
 import hevc
 from conformance.diff.search import diff
 from hevc.reconstruct.picture import STAGES
-from tests.conformance.diff.faults import FAULTS, VECTORS, decoded, write_dumps, yuv_frames
+from tests.conformance.diff.faults import FAULTS, decoded, write_dumps, yuv_frames
+from tests.hm_records import VECTORS
 
 STREAM = VECTORS / "0010.hevc"
 PLANTED = [

@@ -1,3 +1,4 @@
+import hashlib
 import io
 import json
 from functools import cache
@@ -9,7 +10,8 @@ from conformance.cli import main
 from conformance.diff.search import diff
 from hevc.cli import main as hevc_main
 from hevc.errors import InputError
-from tests.conformance.diff.faults import VECTORS, decoded, yuv_frames
+from tests.conformance.diff.faults import decoded, yuv_frames
+from tests.hm_records import STREAMS, VECTORS, expected_md5
 from tests.writers import edit
 
 GREY, CROPPED = VECTORS / "0047.hevc", VECTORS / "0031.hevc"  # 4:0:0 10-bit; 4:2:0 8-bit
@@ -112,6 +114,32 @@ def test_the_command_reads_y4m_and_pipes(tmp_path, capsys, monkeypatch):
     assert "picture 8 (POC 8), final, Cr at (63, 44)" in capsys.readouterr().out
     assert main(["diff", str(CROPPED), str(y4m), "--frames", "8"]) == 0
     assert main(["diff", str(CROPPED), str(tmp_path / "absent")]) == 2
+
+
+def test_monochrome_is_as_wide_as_its_unused_chroma_depth_makes_it(tmp_path):
+    stream = STREAMS / "random_monochrome_deep_chroma.hevc"
+    lumas = [picture.planes[0] for picture in pictures_of(stream)]
+    hms = [luma.astype("<u2").tobytes() for luma in lumas]
+    assert hashlib.md5(b"".join(hms)).hexdigest() == expected_md5(stream)
+    outcome = outcome_of(stream, hms, tmp_path)
+    assert (outcome.is_equal, outcome.theirs) == (True, "YUV, as HM writes it")
+    assert outcome_of(stream, [luma.astype("u1").tobytes() for luma in lumas], tmp_path).is_equal
+    assert hevc_main(["decode", str(stream), "-o", str(tmp_path / "theirs.y4m")]) == 0
+    assert diff(stream, tmp_path / "theirs.y4m").is_equal
+
+
+def test_the_name_of_an_ignored_file_is_spelled_out(tmp_path):
+    (tmp_path / "0.poc.txt").write_text("0")
+    (tmp_path / "a\x1b[2J").touch()
+    assert diff(GREY, tmp_path, frames=1).notes[0].endswith(r"such as a\x1b[2J")
+
+
+def test_an_image_is_refused_but_samples_may_begin_like_one(tmp_path):
+    first, *rest = yuv_frames(pictures_of(CROPPED))
+    with pytest.raises(InputError, match="is a PNG image, not YUV"):
+        outcome_of(CROPPED, [b"\x89PNG", first], tmp_path)
+    found = outcome_of(CROPPED, [b"\x89PNG", first[4:], *rest], tmp_path).divergence
+    assert found.difference.theirs == 0x89
 
 
 def test_our_own_dumps_are_equal_only_as_far_as_they_go(tmp_path):

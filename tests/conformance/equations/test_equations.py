@@ -20,8 +20,11 @@ def test_the_twins_share_nothing_with_the_decoder():
                 imported |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module)
-    outside = {name for name in imported if not name.startswith("conformance.equations.")}
-    assert outside == {"collections.abc", "hashlib", "itertools", "typing"}
+    outside = {name for name in imported if not name.startswith("conformance.equations")}
+    assert outside == {
+        "collections", "collections.abc", "dataclasses", "fractions", "functools", "hashlib",
+        "itertools", "math", "operator", "typing",
+    }  # fmt: skip
 
 
 def test_the_matrices_are_a_cosine_and_a_sine_transform():

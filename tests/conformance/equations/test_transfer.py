@@ -1,7 +1,5 @@
 """The twins, left to themselves over real streams, make the pictures that `fast` makes."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -14,8 +12,7 @@ from fast.transfer.guided import GuidedTransfer
 from hevc.derive.edges import deblocking_edges
 from hevc.reconstruct.loop_filters import unfiltered_blocks
 from tests.fast.clips import Nearest, decoded, run
-
-STREAMS = Path(__file__).parents[2] / "data" / "streams"
+from tests.hm_records import STREAMS
 
 
 def plane(array):

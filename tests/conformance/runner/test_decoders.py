@@ -9,8 +9,8 @@ import hevc
 from conformance.runner.decoders import load_decoder
 from hevc.errors import InputError
 from tests.conformance.fake_suites import DECODER, GOOD, statuses, write_files, write_suite
+from tests.hm_records import VECTORS
 
-VECTORS = Path(__file__).parents[2] / "data" / "hm-vectors"
 ODD_NAMES = ["-o", "a b", "{output}", "pipe:1", "$(touch bad)", "x;touch bad", "it's", "é%d\\1"]
 
 

@@ -8,7 +8,8 @@ from PIL import Image
 
 from hevc.bitstream.source import read_coded_units
 from hevc.errors import InputError, Severity
-from tests.media import VECTORS, Pipe, movie, nal_units, slices
+from tests.hm_records import VECTORS
+from tests.media import Pipe, movie, nal_units, slices
 
 PATH = VECTORS / "0002.hevc"
 STREAM = PATH.read_bytes()

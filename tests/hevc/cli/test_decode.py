@@ -81,6 +81,11 @@ def test_a_movie_name_is_refused(tmp_path, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_an_empty_name_is_not_taken_for_no_output(capsys):
+    assert main(["decode", str(STREAM), "-o", ""]) == 2
+    assert "not the name of a file" in capsys.readouterr().err
+
+
 def test_a_wrong_picture_hash_fails_unless_ignored(tmp_path, capsys):
     data = bytearray(STREAM.read_bytes())
     data[-2] ^= 1  # the last byte of the last hash

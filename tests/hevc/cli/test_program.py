@@ -11,6 +11,7 @@ import pytest
 
 from hevc.cli.program import natural_int, positive_int, run_program
 from hevc.errors import InputError, Problem, StreamError, UnsupportedError
+from tests.hm_records import VECTORS
 
 FLOOD = """
 import sys, types
@@ -38,6 +39,7 @@ def program(monkeypatch):
     [
         (StreamError(Problem("bad", clause="7.3", poc=4)), 1, "POC 4: bad (clause 7.3)"),
         (InputError("no"), 2, "no"),
+        (InputError("cannot write é\n\x1b[2J"), 2, r"cannot write é\n\x1b[2J"),
         (UnsupportedError("later"), 3, "later"),
         (KeyError(5), 2, "5"),
         (PermissionError(13, "Permission denied", "a.yuv"), 2, "a.yuv: Permission denied"),
@@ -53,10 +55,29 @@ def test_an_error_is_one_line_and_an_exit_code(error, code, line, program, capsy
     assert capsys.readouterr() == ("", f"prog: {line}\n")
 
 
-def test_sigterm_unwinds_the_command(program):
-    before = signal.getsignal(signal.SIGTERM)
-    assert program(lambda args: signal.raise_signal(signal.SIGTERM)) == 130
-    assert signal.getsignal(signal.SIGTERM) == before
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize(("before", "code"), [(signal.SIG_DFL, 130), (signal.SIG_IGN, 0)])
+def test_a_signal_unwinds_the_command_unless_it_is_ignored(number, before, code, program):
+    original = signal.signal(number, before)
+    try:
+        assert program(lambda args: signal.raise_signal(number) or 0) == code
+        assert signal.getsignal(number) == before
+    finally:
+        signal.signal(number, original)
+
+
+@pytest.mark.parametrize(
+    ("redirection", "code", "line"),
+    [
+        ('info "$1" >&-', 2, "hevc: Bad file descriptor\n"),
+        ("info - <&-", 2, "hevc: the input is an empty file, not HEVC video\n"),
+        ('decode "$1" --frames 1 2>&-', 0, ""),
+    ],
+)
+def test_a_standard_stream_may_be_closed(redirection, code, line):
+    command = ["sh", "-c", f'"$0" -m hevc {redirection}', sys.executable, VECTORS / "0047.hevc"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (code, "", line)
 
 
 def test_a_program_runs_in_any_thread(program):

@@ -60,6 +60,11 @@ def test_a_start_past_the_end_writes_nothing(run):
     assert run(vector("0026"), "--start", "9") == (2, expected, None)
 
 
+def test_a_bad_input_leaves_a_pipe_empty(tmp_path, capsys):
+    assert main(["view", str(tmp_path / "missing"), "-o", "-"]) == 2
+    assert capsys.readouterr().out == ""
+
+
 def test_strict_writes_nothing_of_a_damaged_stream(run):
     code, _, page = run(cut_short(vector("0013"), 1), "--strict")
     assert (code, page) == (1, None)

@@ -1,6 +1,5 @@
 import io
 import json
-from pathlib import Path
 
 import pytest
 
@@ -8,11 +7,11 @@ import hevc
 from hevc.cli import main
 from hevc.inspect.audit import audit, profiles, semantics
 from hevc.inspect.audit.levels import LEVELS
+from tests.hm_records import VECTORS
 from tests.writers import edit
 from tests.writers.parameter_sets import write_pps, write_sps, write_vps
 from tests.writers.slice_header import write_slice_header
 
-VECTORS = Path(__file__).parents[2] / "data" / "hm-vectors"
 IDR, TRAIL_N, TRAIL_R, TSA_R, RASL_R = 19, 0, 1, 3, 9
 
 

@@ -1,13 +1,11 @@
 import json
-from pathlib import Path
 
 import pytest
 
 import hevc
 from hevc.cli import main
 from hevc.inspect.block import block_lines, describe_block
-
-VECTORS = Path(__file__).parents[2] / "data" / "hm-vectors"
+from tests.hm_records import VECTORS
 
 
 def scaled(mv, td, tb):

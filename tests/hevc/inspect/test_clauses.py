@@ -19,7 +19,7 @@ class Parser:
         """7.3.3 Profile, tier and level syntax. A remark."""
         # 7.3.4 Scaling list data syntax
         # 7.3.5: no title, so only a remark
-        return 0
+        return 0  # 7.3.7 Short-term reference picture set syntax
 
 
 def offset():
@@ -53,6 +53,7 @@ def test_claims_are_found_without_importing(project):
         ("8.7", "In-loop filter process", ""),
         ("7.3.3", "Profile, tier and level syntax", "Parser.profile"),
         ("7.3.4", "Scaling list data syntax", "Parser.profile"),
+        ("7.3.7", "Short-term reference picture set syntax", "Parser.profile"),
         ("8.7.3.2", "Coding tree block modification process", "offset"),
         ("D.3.20", "", "untitled"),
     ]

@@ -6,14 +6,8 @@ from typing import NamedTuple
 
 import hevc
 from hevc.cli import main
-from tests.media import VECTORS
+from tests.hm_records import STREAMS, sums
 from tests.writers.edit import access_units, is_slice, join, rewrite, split
-
-STREAMS = VECTORS.parent / "streams"
-
-
-def sums(folder=STREAMS):
-    return dict(line.split("\t") for line in (folder / "MD5SUMS.tsv").read_text().splitlines())
 
 
 def stream(name):
@@ -61,7 +55,7 @@ def run(source, **options):
 @functools.cache
 def _confirmed(name):
     output = run(stream(name)).output
-    assert hashlib.md5(b"".join(output)).hexdigest() == sums()[f"{name}.hevc"]
+    assert hashlib.md5(b"".join(output)).hexdigest() == sums(STREAMS)[f"{name}.hevc"]
     return output
 
 

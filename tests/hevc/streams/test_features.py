@@ -15,13 +15,13 @@ from tests.hevc.streams.support import (
     run,
     screen_content,
     stream,
-    sums,
 )
+from tests.hm_records import STREAMS, sums
 from tests.media import pyav
 from tests.writers.edit import access_units, nal_unit, split, type_of
 
 
-@pytest.mark.parametrize(("name", "md5"), sums().items())
+@pytest.mark.parametrize(("name", "md5"), sums(STREAMS).items())
 def test_the_command_writes_what_hm_writes(name, md5, command):
     done = command(stream(name.removesuffix(".hevc")))
     assert (done.code, done.messages) == (0, [])

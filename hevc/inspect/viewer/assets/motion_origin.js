@@ -1,4 +1,5 @@
-// Where motion candidates come from. The lists themselves are the decoder's; this traces them back.
+// Where motion candidates come from. The lists themselves are the decoder's; this traces them back,
+// as hevc/inspect/block/motion.py does for `hevc explain`.
 "use strict";
 
 /** The vectors in use of a row that has ref_idx_lX, mv_x_lX and mv_y_lX. */

@@ -1,15 +1,16 @@
 import csv
-import zlib
+import shutil
 
 import numpy as np
 import pytest
 
 import hevc
+from conformance.diff.search import diff
 from hevc.cli import main
 from hevc.errors import InputError
-from hevc.inspect.export.npz import read_npz
 from hevc.inspect.export.tables import candidate_table, syntax_tables
 from tests.hevc.inspect.trace.traces import DATA, vector
+from tests.hm_records import crc, read_records
 
 KEPT = DATA / "inspect" / "000002.npz"
 
@@ -23,12 +24,9 @@ def rows(path, **options):
         return list(csv.DictReader(file, **options))
 
 
-def hm_records(name):
-    return rows(vector(name).with_suffix(".hm.tsv"), delimiter="\t")
-
-
-def crc(*arrays):
-    return f"{zlib.crc32(b''.join(array.astype('<i4').tobytes() for array in arrays)):08x}"
+def read_npz(path):
+    with np.load(path) as archive:
+        return dict(archive)
 
 
 def test_a_kept_dump_still_opens_and_equals_a_fresh_one(tmp_path):
@@ -40,16 +38,17 @@ def test_a_kept_dump_still_opens_and_equals_a_fresh_one(tmp_path):
 
 
 def test_the_version_is_checked_on_load(tmp_path):
-    np.savez(tmp_path / "later.npz", **read_npz(KEPT) | {"format_version": 2})
-    with pytest.raises(InputError, match="version 2"):
-        read_npz(tmp_path / "later.npz")
-    with pytest.raises(InputError, match="not a picture"):
-        read_npz(vector("pcm_hrd"))
+    np.savez(tmp_path / "000000.npz", **read_npz(KEPT) | {"format_version": 2})
+    with pytest.raises(InputError, match="not of format version 1"):
+        diff(vector("pcm_hrd"), tmp_path)
+    shutil.copy(vector("pcm_hrd"), tmp_path / "000000.npz")
+    with pytest.raises(InputError, match="cannot be read as npz"):
+        diff(vector("pcm_hrd"), tmp_path)
 
 
 def test_npz_holds_hms_maps_and_stages(tmp_path):
     dump("0011", tmp_path, "--frames", "3")
-    for index, record in enumerate(hm_records("0011")[:3]):
+    for index, record in enumerate(read_records(vector("0011"))[:3]):
         arrays = read_npz(tmp_path / f"{index:06}.npz")
         assert arrays["poc"] == int(record.pop("poc"))
         for name, expected in record.items():
@@ -102,7 +101,7 @@ def test_mvs_have_ffmpegs_meanings_and_hms_motion(tmp_path):
             4,
             1,
         )
-    for record in hm_records("0047"):
+    for record in read_records(vector("0047")):
         maps = np.zeros((2, 3, 96 // 4, 152 // 4), int)
         for v in (v for v in vectors if v["poc"] == int(record["poc"])):
             x, y = (v["dst_x"] - v["w"] // 2) // 4, (v["dst_y"] - v["h"] // 2) // 4

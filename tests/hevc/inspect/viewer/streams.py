@@ -1,13 +1,10 @@
 """Streams for the viewer's tests, and what HM recorded of them."""
 
-import csv
-from pathlib import Path
-
 from hevc.bitstream.nal import read_nal_unit
 from hevc.coded_picture import CodedPicture
 from hevc.sequence import read_coded_pictures
+from tests.hm_records import VECTORS, read_records
 
-VECTORS = Path(__file__).parents[3] / "data" / "hm-vectors"
 START_CODE = b"\x00\x00\x01"
 SPS = 33
 
@@ -17,8 +14,7 @@ def vector(name):
 
 
 def hm_records(name):
-    with (VECTORS / f"{name}.hm.tsv").open() as file:
-        return list(csv.DictReader(file, delimiter="\t"))
+    return read_records(VECTORS / f"{name}.hevc")
 
 
 def coded_pictures(stream):

@@ -7,7 +7,7 @@ import pytest
 
 import hevc
 from hevc.inspect.clauses import find_implementations
-from hevc.inspect.viewer.candidates import intra_candidates
+from hevc.inspect.intra_candidates import intra_candidates
 from hevc.inspect.viewer.page import ASSETS, SCRIPTS, cited_functions
 from tests.hevc.inspect.viewer.streams import vector
 
