@@ -210,7 +210,9 @@ class Video:
                 f"their samples were cut to {frames.layout.depth} bits, but the stream is "
                 f"{describe(self.slots[0].format)}; write them at their full depth"
             )
-        self._frames, self.description = frames, f"{self.description}, {frames.layout}"
+        self._frames = frames
+        if not (header and frames.layout == Layout()):
+            self.description += f", {frames.layout}"
         self._slot_of = {i: n for n, slot in enumerate(frames.slots) for i in slot.pictures}
         return frames
 

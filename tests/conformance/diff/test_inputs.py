@@ -100,7 +100,7 @@ def test_the_command_reads_y4m_and_pipes(tmp_path, capsys, monkeypatch):
     y4m = tmp_path / "theirs.y4m"
     assert hevc_main(["decode", str(CROPPED), "-o", str(y4m)]) == 0
     assert main(["diff", str(CROPPED), str(y4m)]) == 0
-    assert capsys.readouterr().out.startswith("Equal.")
+    assert capsys.readouterr().out.startswith("Equal.\nTheirs     y4m\n")
     assert main(["diff", str(GREY), str(y4m)]) == 1
     assert "their video is 128x90 4:2:0 8-bit" in capsys.readouterr().out
     spoilt = y4m.read_bytes()[:-1] + b"\x00"
