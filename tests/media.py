@@ -4,7 +4,6 @@ import io
 import struct
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -13,12 +12,6 @@ from hevc.format import PictureFormat
 
 VECTORS = Path(__file__).parent / "data" / "hm-vectors"
 AUDIO_RATE = 48000
-
-
-class Frame(NamedTuple):
-    planes: tuple
-    format: PictureFormat
-    timestamp: Fraction | None = None
 
 
 class Pipe(io.RawIOBase):

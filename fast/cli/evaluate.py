@@ -24,12 +24,12 @@ from fast.evaluation.experiments import (
     given_stream,
 )
 from fast.evaluation.sheets import write_sheets
-from fast.evaluation.sources import Source, find_sources, printable
+from fast.evaluation.sources import Source, find_sources
 from fast.evaluation.summary import LONG_GROUP, Evaluation
 from fast.video import read_truth
 from fast.video.encode import HIGHEST_QP
 from hevc.cli.program import natural_int, positive_int
-from hevc.errors import InputError
+from hevc.errors import InputError, printable
 from hevc.extras import require
 from hevc.files import atomic_folder
 from sr.methods import NAMES
@@ -128,6 +128,9 @@ def _evaluate(args: argparse.Namespace) -> int:
     streams = [given_stream(source, plan, role) for source in sources for role in plan.roles]
     if None in streams:
         require("av", "video", "making a stream")
+    for source in sources:
+        if source.truth.is_fifo() and (None in streams or len(sources) > 1):
+            raise InputError(f"{source.truth} is a pipe, but must be read twice: save it to a file")
     _check_early(sources, plan)
     inputs = [*(source.truth for source in sources), *filter(None, [*streams, args.weights])]
     with atomic_folder(args.output, inputs) as folder:
@@ -193,10 +196,10 @@ def _command(args: argparse.Namespace) -> str:
 
 def _summary(evaluation: Evaluation) -> Iterator[str]:
     role, plan = evaluation.plan.roles[0], evaluation.plan
-    clips = "1 clip" if len(evaluation.results) == 1 else f"{len(evaluation.results)} clips"
+    clips, pictures = len(evaluation.results), evaluation.length(role)
     yield (
-        f"{clips}, {evaluation.length(role)} pictures of {evaluation.stream(role)}, "
-        f"{plan.first_model} x{plan.scale}"
+        f"{clips} clip{'s' * (clips != 1)}, {pictures} picture{'s' * (pictures != 1)} "
+        f"of {evaluation.stream(role)}, {plan.first_model} x{plan.scale}"
     )
     yield f"{'':30}   PSNR  against SR    SSIM  speed-up  end to end"
     for variant in METHODS:

@@ -122,8 +122,9 @@ def run(args: argparse.Namespace) -> int:
             wanted = islice(video_frames(map(tally.count, frames)), args.frames)
             for frame in progress(wanted, args.frames):
                 writer.write(frame)
-        if stats:
-            stats.write(json.dumps(tally.as_json(), indent=2).encode() + b"\n")
+            if stats and tally.pictures:  # before the output takes its place, since this may fail
+                stats.write(json.dumps(tally.as_json(), indent=2).encode() + b"\n")
+                stats.flush()
     if tally.damaged or sys.stderr.isatty():
         print(tally, file=sys.stderr)
     return stream.exit_code
@@ -164,6 +165,6 @@ class Tally:
     def __str__(self) -> str:
         times = ", ".join(f"{name} {value:.2f} s" for name, value in self.seconds._asdict().items())
         return (
-            f"{self.pictures} pictures, {self.damaged} damaged; "
-            f"SR on {self.sr_share:.1%} of their pixels; {times}"
+            f"{self.pictures} picture{'s' * (self.pictures != 1)}, {self.damaged} damaged; "
+            f"SR on {self.sr_share:.1%} of the pixels; {times}"
         )

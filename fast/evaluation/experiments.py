@@ -24,7 +24,8 @@ from fast.evaluation.blocks import ResidualFree, Samples, drop_samples, residual
 from fast.evaluation.clip import Note, load_clip
 from fast.evaluation.encoding import make_stream, stream_name
 from fast.evaluation.images import Strip
-from fast.evaluation.sources import Source, printable
+from fast.evaluation.sources import Source
+from hevc.errors import printable
 
 MAIN, DRIFT = "main", "drift"  # a clip's two streams
 EXPERIMENTS = {

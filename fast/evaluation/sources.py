@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hevc.errors import InputError
+from hevc.errors import InputError, printable
 from sr.images import SUFFIXES as IMAGE_SUFFIXES
 
 MEAN = "(mean)"  # takes the place of a clip's name, so no clip may have it
@@ -95,8 +95,3 @@ def _named_apart(sources: list[Source]) -> list[Source]:
         taken.add(name.casefold())
         named.append(replace(source, name=name))
     return named
-
-
-def printable(text: str) -> str:
-    """A file's name may hold control characters, or bytes that are no text at all."""
-    return "".join(char if char.isprintable() else "\N{REPLACEMENT CHARACTER}" for char in text)

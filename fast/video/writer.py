@@ -114,7 +114,7 @@ def _y4m(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
 def _raw_planes(path: StrPath, inputs: list[StrPath]) -> Iterator[Sink]:
     with atomic_output(path, inputs) as file:
         yield lambda frame: file.writelines(
-            plane.astype(sample_type(max(frame.format.bit_depths))).tobytes()
+            plane.astype(sample_type(frame.format.yuv_bit_depth)).tobytes()
             for plane in frame.planes
         )
 

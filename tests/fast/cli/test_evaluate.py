@@ -1,4 +1,5 @@
 import importlib.util
+import os
 from html.parser import HTMLParser
 
 import numpy as np
@@ -162,6 +163,13 @@ def test_a_refusal_is_one_line_and_writes_nothing(clips, tmp_path, capsys, words
     [line] = capsys.readouterr().err.splitlines()
     assert message in line
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_cannot_be_both_encoded_and_compared(tmp_path, capsys):
+    os.mkfifo(tmp_path / "truth.y4m")
+    assert evaluate(tmp_path / "truth.y4m", "--sr", "bicubic", "-o", tmp_path / "out") == 2
+    assert "is a pipe" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("module", "extra"), [("matplotlib", "plot"), ("av", "video")])

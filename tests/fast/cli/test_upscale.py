@@ -1,6 +1,7 @@
 import io
 import json
 import sys
+from pathlib import Path
 
 import pytest
 from numpy.testing import assert_array_equal
@@ -92,6 +93,11 @@ def test_without_a_scale_that_of_the_weights_holds(tmp_path):
         ("in.hevc -o out.y4m --stats out.y4m", "same file"),
         ("in.hevc -o - --stats -", "same file"),
         ("in.hevc -o out.y4m --stats nowhere/stats.json", "does not exist"),
+        pytest.param(
+            "in.hevc -o out.y4m --frames 1 --stats /dev/full",
+            "No space left",
+            marks=pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full"),
+        ),
         ("in.hevc -o out.y4m --scale 5", "scales 2, 3 and 4"),
         ("in.hevc -o out.y4m --sr onnx", "needs the model's file"),
         ("in.hevc -o out.gif", "cannot tell what to write"),

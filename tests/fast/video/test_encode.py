@@ -46,11 +46,12 @@ def test_low_delay_has_one_i_picture_despite_cuts_and_length():
     assert types(encode_hevc(frames, format, crf=30)) == "I" + "P" * 259
 
 
+@pytest.mark.parametrize(("down", "across"), [(2, 3), (6, 9)])
 @pytest.mark.parametrize(("width", "height"), [(18, 16), (32, 38), (64, 64)])
-def test_narrow_pictures_decode_to_their_hashes(width, height):
+def test_narrow_pictures_decode_to_their_hashes(width, height, down, across):
     scene = np.random.default_rng(0).integers(256, size=(40, 40), dtype=np.uint8)
     scene = scene.repeat(4, axis=0).repeat(4, axis=1)
-    frames = [[scene[12 - 2 * n :, 3 * n :][:height, :width]] for n in range(6)]
+    frames = [[scene[down * (-n % 3) :, across * n :][:height, :width]] for n in range(6)]
     stream = encode_hevc(frames, PictureFormat(width, height, 0), qp=27)
     assert [picture.hash_matches for picture in hevc.decode(stream)] == [True] * 6
 

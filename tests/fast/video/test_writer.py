@@ -59,6 +59,11 @@ def test_raw_planes_keep_each_size_and_depth(tmp_path):
     assert (tmp_path / "A.YUV").read_bytes() == expected
 
 
+def test_raw_grey_takes_two_bytes_if_its_absent_chroma_is_deep_as_in_hm(tmp_path):
+    write(tmp_path / "a.yuv", [flat(PictureFormat(4, 2, 0, 8, 10), 7)])
+    assert (tmp_path / "a.yuv").read_bytes() == b"\7\0" * 8
+
+
 @pytest.mark.parametrize(
     ("name", "files"),
     [
