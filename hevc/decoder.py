@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from typing import Literal, TypeVar
 
 from hevc.bitstream.source import Source
@@ -18,6 +19,7 @@ from hevc.stages import CheckStage, MotionStage, SampleStage, SliceData, parse_s
 from hevc.syntax import PictureSyntax
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 def parse(
@@ -102,26 +104,27 @@ def _pipeline(
     reconstruct: Callable[[PictureSyntax], T],
 ) -> Generator[tuple[PictureSyntax, T], None, None]:
     """Yield each picture's syntax and samples. Problems are reported in order, from this thread."""
-    motion = MotionStage()
+    with open_lanes(jobs) as lanes:
+        motion = MotionStage(lanes.workers)
 
-    def finish(coded: CodedPicture, data: Callable[[], SliceData]) -> tuple[PictureSyntax, T]:
-        syntax = motion.derive(coded, data())
-        return syntax, reconstruct(syntax)
+        def parse(coded: CodedPicture) -> tuple[CodedPicture, Callable[[], SliceData]]:
+            return coded, lanes.workers.start(parse_slice_data, coded)
 
-    with open_lanes(jobs) as (slice_data, in_order):
+        def derive(coded: CodedPicture, data: Callable[[], SliceData]) -> PictureSyntax:
+            return motion.derive(coded, data())
 
-        def parsing() -> Iterator[Problem | tuple[CodedPicture, Callable[[], SliceData]]]:
-            for event in events:
-                if isinstance(event, Problem):
-                    yield event
-                else:
-                    yield event, slice_data.start(parse_slice_data, event)
+        def finish(derived: Callable[[], PictureSyntax]) -> tuple[PictureSyntax, T]:
+            syntax = derived()
+            return syntax, reconstruct(syntax)
 
-        finishing = (
-            event if isinstance(event, Problem) else in_order.start(finish, *event)
-            for event in slice_data.ahead(parsing())
+        parsing = lanes.workers.ahead(_on_pictures(parse, events))
+        deriving = lanes.motion.ahead(
+            _on_pictures(lambda p: lanes.motion.start(derive, *p), parsing)
         )
-        for event in in_order.ahead(finishing):
+        finishing = lanes.samples.ahead(
+            _on_pictures(partial(lanes.samples.start, finish), deriving)
+        )
+        for event in finishing:
             if isinstance(event, Problem):
                 report(event)
                 continue
@@ -129,3 +132,8 @@ def _pipeline(
             for problem in syntax.problems:
                 report(problem)
             yield syntax, samples
+
+
+def _on_pictures(step: Callable[[T], U], events: Iterable[T | Problem]) -> Iterator[U | Problem]:
+    """Apply `step` to the pictures among `events`. Problems keep their places."""
+    return (event if isinstance(event, Problem) else step(event) for event in events)

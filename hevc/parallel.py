@@ -1,12 +1,8 @@
 """Running the stages of the pipeline side by side, when asked to."""
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache, partial
 from typing import NamedTuple, TypeVar
@@ -14,6 +10,7 @@ from typing import NamedTuple, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from hevc.errors import HevcError
+from hevc.workers import WorkerPool
 
 T = TypeVar("T")
 
@@ -45,34 +42,29 @@ class Lane(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    slice_data: Lane  # pictures are independent here
-    in_order: Lane  # each picture needs those before it
+    workers: Lane  # for the Python loops: slice data and motion
+    motion: Lane  # takes pictures in order, and hands each to the workers
+    samples: Lane  # takes pictures in order
 
 
 @contextmanager
 def open_lanes(jobs: int) -> Iterator[Lanes]:
     """With one job, no process or thread is started.
 
-    With more, slice data is parsed in `jobs` processes. Motion and samples then get one thread:
-    that is mostly NumPy, which lets the caller's own thread run meanwhile.
+    With more, the Python loops run in `jobs` processes. Samples get a thread: that work is mostly
+    NumPy's, which lets the caller's own thread run meanwhile.
     """
     if jobs == 1:
-        yield Lanes(Lane(), Lane())
+        yield Lanes(Lane(), Lane(), Lane())
         return
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
-        thread = ThreadPoolExecutor(1)
-        stack.callback(thread.shutdown, cancel_futures=True)
-        processes = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
-        stack.callback(processes.shutdown, cancel_futures=True)
-        try:
-            # An intra picture can take as long to parse as all the rest of its group.
-            yield Lanes(Lane(processes, 8 * jobs), Lane(thread, 2))
-        except BrokenExecutor as error:
-            raise HevcError(
-                "a worker process died; a script that passes jobs must start its work under "
-                '`if __name__ == "__main__":`'
-            ) from error
+        motion, samples = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        workers = WorkerPool(jobs)
+        for executor in (samples, motion, workers):
+            stack.callback(executor.shutdown, cancel_futures=True)
+        # An intra picture can take as long to parse as all the rest of its group.
+        yield Lanes(Lane(workers, 8 * jobs), Lane(motion, 4), Lane(samples, 2))
 
 
 def single_threaded_blas() -> AbstractContextManager[object]:
@@ -82,16 +74,3 @@ def single_threaded_blas() -> AbstractContextManager[object]:
 
 
 _thread_pools = cache(ThreadpoolController)
-
-
-def _prepare_worker() -> None:
-    """An interrupt is for the parent to handle, and a worker never outlives it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

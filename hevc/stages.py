@@ -4,16 +4,17 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from hevc.arrays import Array
 from hevc.coded_picture import CodedPicture
 from hevc.derive.temporal import MotionField, collocated_reference, motion_field
 from hevc.errors import Problem, Severity
-from hevc.parallel import single_threaded_blas
+from hevc.parallel import Lane, single_threaded_blas
 from hevc.picture import Picture, crop
 from hevc.picture_hash import hash_mismatch, stated_hash
 from hevc.reconstruct.picture import Planes, Reconstructor
 from hevc.slice_data.segment import SliceDataParser
 from hevc.syntax import PictureSyntax
-from hevc.tables import Tables
+from hevc.tables import Tables, rows_of
 
 
 class SliceData(NamedTuple):
@@ -28,33 +29,41 @@ def parse_slice_data(coded: CodedPicture) -> SliceData:
     return SliceData(tables, [problem for parser in parsers for problem in parser.problems])
 
 
+def derive_motion(syntax: PictureSyntax) -> tuple[Array, MotionField]:
+    """The finished table of prediction units, and what later pictures may read of it."""
+    if len(syntax.prediction_units):
+        syntax.motion_predictor().derive()
+    return syntax.prediction_units, motion_field(syntax.prediction_units, syntax.blocks, syntax.poc)
+
+
 class MotionStage:
     """Completes the syntax of pictures, in decoding order, with their motion."""
 
-    def __init__(self) -> None:
+    def __init__(self, workers: Lane) -> None:
+        self._workers = workers
         self._fields: dict[int, list[MotionField]] = {}
         self._damaged: set[int] = set()
 
     def derive(self, coded: CodedPicture, data: SliceData) -> PictureSyntax:
-        planes = []
+        planes, fields = [], []
         for plane, segments in enumerate(coded.colour_planes):
             syntax = PictureSyntax(coded, segments, data.tables[plane])
             collocated = collocated_reference(segments)
             if collocated and collocated.picture in self._fields:
                 syntax.collocated = self._fields[collocated.picture][plane]
-            if len(syntax.prediction_units):
-                syntax.motion_predictor().derive()
+            lane = self._workers if len(syntax.prediction_units) else Lane()
+            units, field = lane.start(derive_motion, syntax)()
+            rows_of(syntax.prediction_units)[:] = rows_of(units)
             planes.append(syntax)
+            fields.append(field)
         syntax = planes[0]
         syntax.other_colour_planes = planes[1:]
         problems = coded.problems + data.problems
         problems += coded.settle_discards(problems)
         syntax.problems = [replace(problem, poc=coded.poc) for problem in problems]
         syntax.inherits_damage = not self._damaged.isdisjoint(coded.references)
-        self._fields = {i: field for i, field in self._fields.items() if i in coded.retained}
-        self._fields[coded.index] = [
-            motion_field(plane.prediction_units, plane.blocks, coded.poc) for plane in planes
-        ]
+        self._fields = {i: kept for i, kept in self._fields.items() if i in coded.retained}
+        self._fields[coded.index] = fields
         self._damaged &= coded.retained
         if syntax.damaged:
             self._damaged.add(coded.index)

@@ -19,7 +19,7 @@ from hevc.modes import INTRA_DC, INTRA_HORIZONTAL, INTRA_PLANAR, INTRA_VERTICAL
 
 MODES = 35
 # fmt: off
-INTRA_PRED_ANGLE = dict(enumerate((  # Table 8-4
+INTRA_PRED_ANGLE = dict(enumerate((
     32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26,
     -32, -26, -21, -17, -13, -9, -5, -2, 0, 2, 5, 9, 13, 17, 21, 26, 32,
 ), start=2))

@@ -11,6 +11,7 @@ import pytest
 
 import hevc
 from hevc.parallel import Lane
+from hevc.workers import WorkerPool
 from tests.hm_records import VECTORS, expected_md5, yuv_md5
 
 STREAM = VECTORS / "0002.hevc"
@@ -56,6 +57,23 @@ def test_a_killed_worker_is_one_of_our_errors():
     multiprocessing.active_children()[0].kill()
     with pytest.raises(hevc.HevcError, match="worker process died"):
         list(pictures)
+
+
+def _die_while_answering():
+    threading.Timer(0.001, os.kill, (os.getpid(), signal.SIGKILL)).start()
+    return bytes(200_000_000)
+
+
+def test_a_worker_that_dies_in_mid_answer_does_not_hang_the_pool():
+    with WorkerPool(1) as pool, pytest.raises(hevc.HevcError, match="worker process died"):
+        pool.submit(_die_while_answering).result(timeout=60)
+
+
+def test_an_error_in_a_worker_reaches_the_caller():
+    with WorkerPool(1) as pool:
+        with pytest.raises(ZeroDivisionError):
+            pool.submit(divmod, 1, 0).result()
+        assert pool.submit(divmod, 7, 2).result() == (3, 1)
 
 
 def test_spawn_start_method():

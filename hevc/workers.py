@@ -1,0 +1,87 @@
+"""Worker processes, each with a pipe of its own.
+
+`ProcessPoolExecutor` shares one pipe among its workers, and waits for ever if one of them is killed
+while it writes a result. Here that is the end of a file. These workers can also be stopped at once.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from hevc.errors import HevcError
+
+T = TypeVar("T")
+
+
+class WorkerPool(ThreadPoolExecutor):
+    """Each of its threads only hands a call to an idle process, and waits for the answer."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self._processes: list[multiprocessing.Process] = []
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
+        for _ in range(count):
+            ours, theirs = multiprocessing.Pipe()
+            self._processes.append(
+                multiprocessing.Process(target=_serve, args=[theirs], daemon=True)
+            )
+            self._processes[-1].start()
+            theirs.close()
+            self._idle.put(ours)
+
+    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        return super().submit(self._call, function, args, kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Calls that are under way are abandoned."""
+        for process in self._processes:
+            process.kill()
+            process.join()
+        super().shutdown(wait, cancel_futures=cancel_futures)
+
+    def _call(self, *call: object) -> Any:
+        pipe = self._idle.get()
+        try:
+            pipe.send(call)
+            result, error = pipe.recv()
+        except (EOFError, OSError):
+            raise HevcError(
+                "a worker process died; a script that passes jobs must start its work under "
+                '`if __name__ == "__main__":`'
+            ) from None
+        finally:
+            self._idle.put(pipe)
+        if error:
+            raise error
+        return result
+
+
+def _serve(pipe: Connection) -> None:
+    """An interrupt is for the parent to handle, and a worker never outlives it."""
+    for name in ("SIGINT", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            function, args, kwargs = pipe.recv()
+            answer: tuple[object, Exception | None]
+            try:
+                answer = function(*args, **kwargs), None
+            except Exception as error:
+                answer = None, error
+            pipe.send(answer)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
