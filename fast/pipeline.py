@@ -79,7 +79,7 @@ def upscale_pictures(
     """`upscale` for the pictures of `hevc.decode(..., stages=STAGES, order="decoding")`.
 
     They are not changed, so a list of them serves many runs. `make_transfer` takes the place of
-    the transfer that `options` names: `LinearUpsampler` gives U(L) alone.
+    the transfer that `options` names: `UpsamplerAlone` gives U(L) alone.
     """
     return _frames(pictures, Resolver(model, scale), options, make_transfer)
 

@@ -13,13 +13,15 @@ from hevc.errors import InputError, Problem, Report, Severity, StreamError, Stre
 from hevc.limits import Limits
 from hevc.parallel import open_lanes
 from hevc.picture import Picture
-from hevc.reconstruct.picture import STAGES
+from hevc.reconstruct.groundwork import Groundwork, lay_groundwork
+from hevc.reconstruct.picture import STAGES, Planes
 from hevc.sequence import read_coded_pictures
 from hevc.stages import CheckStage, MotionStage, SampleStage, SliceData, parse_slice_data
 from hevc.syntax import PictureSyntax
 
 T = TypeVar("T")
 U = TypeVar("U")
+_Derived = tuple[PictureSyntax, Callable[[], list[Groundwork]]]
 
 
 def parse(
@@ -37,7 +39,7 @@ def parse(
     """
     _check_jobs(jobs)
     events, report = read_coded_pictures(source, track, limits), _reporter(strict, on_problem)
-    return (syntax for syntax, _ in _pipeline(events, jobs, report, lambda syntax: None))
+    return (syntax for syntax, _ in _pipeline(events, jobs, report, None))
 
 
 def decode(
@@ -68,7 +70,7 @@ def decode(
 
     def pictures() -> Generator[Picture, None, None]:
         checker = CheckStage(stages, check_hashes)
-        with closing(_pipeline(events, jobs, report, SampleStage(stages).reconstruct)) as decoded:
+        with closing(_pipeline(events, jobs, report, SampleStage(stages))) as decoded:
             for syntax, planes in decoded:
                 picture = checker.check(syntax, planes)
                 for problem in picture.problems[len(syntax.problems) :]:
@@ -101,8 +103,8 @@ def _pipeline(
     events: Iterable[CodedPicture | Problem],
     jobs: int,
     report: Report,
-    reconstruct: Callable[[PictureSyntax], T],
-) -> Generator[tuple[PictureSyntax, T], None, None]:
+    samples: SampleStage | None,
+) -> Generator[tuple[PictureSyntax, dict[str, Planes]], None, None]:
     """Yield each picture's syntax and samples. Problems are reported in order, from this thread."""
     with open_lanes(jobs) as lanes:
         motion = MotionStage(lanes.workers)
@@ -110,12 +112,13 @@ def _pipeline(
         def parse(coded: CodedPicture) -> tuple[CodedPicture, Callable[[], SliceData]]:
             return coded, lanes.workers.start(parse_slice_data, coded)
 
-        def derive(coded: CodedPicture, data: Callable[[], SliceData]) -> PictureSyntax:
-            return motion.derive(coded, data())
+        def derive(coded: CodedPicture, data: Callable[[], SliceData]) -> _Derived:
+            syntax = motion.derive(coded, data())
+            return syntax, lanes.workers.start(lay_groundwork, syntax) if samples else list
 
-        def finish(derived: Callable[[], PictureSyntax]) -> tuple[PictureSyntax, T]:
-            syntax = derived()
-            return syntax, reconstruct(syntax)
+        def finish(derived: Callable[[], _Derived]) -> tuple[PictureSyntax, dict[str, Planes]]:
+            syntax, groundwork = derived()
+            return syntax, samples.reconstruct(syntax, groundwork()) if samples else {}
 
         parsing = lanes.workers.ahead(_on_pictures(parse, events))
         deriving = lanes.motion.ahead(
@@ -128,10 +131,10 @@ def _pipeline(
             if isinstance(event, Problem):
                 report(event)
                 continue
-            syntax, samples = event()
+            syntax, planes = event()
             for problem in syntax.problems:
                 report(problem)
-            yield syntax, samples
+            yield syntax, planes
 
 
 def _on_pictures(step: Callable[[T], U], events: Iterable[T | Problem]) -> Iterator[U | Problem]:

@@ -11,6 +11,7 @@ from hevc.errors import Problem, Severity
 from hevc.parallel import Lane, single_threaded_blas
 from hevc.picture import Picture, crop
 from hevc.picture_hash import hash_mismatch, stated_hash
+from hevc.reconstruct.groundwork import Groundwork
 from hevc.reconstruct.picture import Planes, Reconstructor
 from hevc.slice_data.segment import SliceDataParser
 from hevc.syntax import PictureSyntax
@@ -77,14 +78,14 @@ class SampleStage:
         self._keep = keep
         self._reconstructors: list[Reconstructor] = []
 
-    def reconstruct(self, syntax: PictureSyntax) -> dict[str, Planes]:
+    def reconstruct(self, syntax: PictureSyntax, groundwork: list[Groundwork]) -> dict[str, Planes]:
         planes = [syntax, *syntax.other_colour_planes]
         if syntax.coded.starts_sequence:
             self._reconstructors = [Reconstructor(syntax.sps) for _ in planes]
         with single_threaded_blas():
             results = [
-                reconstructor.reconstruct(plane, self._keep)
-                for reconstructor, plane in zip(self._reconstructors, planes, strict=True)
+                self._reconstructors[i].reconstruct(plane, groundwork[i], self._keep)
+                for i, plane in enumerate(planes)
             ]
         return {
             stage: tuple(plane for result in results for plane in result[stage])

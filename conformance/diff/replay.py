@@ -5,6 +5,7 @@ import copy
 import numpy as np
 
 from conformance.diff.comparison import Comparison
+from hevc.reconstruct.groundwork import lay_groundwork
 from hevc.reconstruct.picture import STAGES, Reconstructor
 from hevc.syntax import PictureSyntax
 
@@ -18,12 +19,12 @@ class Replay:
         planes = [syntax, *syntax.other_colour_planes]
         if syntax.coded.starts_sequence:
             self._reconstructors = [Reconstructor(syntax.sps) for _ in planes]
-        return [
-            Comparison(plane, number, decoder.reconstruct(plane, STAGES), decoder.references)
-            for number, (plane, decoder) in enumerate(
-                zip(planes, self._reconstructors, strict=True)
-            )
-        ]
+        comparisons = []
+        for number, groundwork in enumerate(lay_groundwork(syntax)):
+            decoder, plane = self._reconstructors[number], planes[number]
+            stages = decoder.reconstruct(plane, groundwork, STAGES)
+            comparisons.append(Comparison(plane, number, stages, decoder.references))
+        return comparisons
 
     def fork(self, syntax: PictureSyntax) -> "Replay":
         """A decoder that goes on from `syntax`, the latest picture, and leaves this one alone."""

@@ -14,7 +14,7 @@ from fast.kernels.blocks import spread
 from fast.options import Options
 from fast.pipeline import upscale_pictures
 from fast.resolver import SrFunction, visible_region
-from fast.transfer.guided import LinearUpsampler
+from fast.transfer.guided import UpsamplerAlone
 from hevc.arrays import Array
 from hevc.picture import Picture
 
@@ -101,7 +101,7 @@ class Bench:
             model = sr.load("bicubic", self.clip.scale)
         elif variant == SR or self._options(variant).reset != "off":
             model = self._model  # its time is what is being measured
-        make = LinearUpsampler if variant == LINEAR else None
+        make = UpsamplerAlone if variant == LINEAR else None
         return list(upscale_pictures(pictures, model, self._options(variant), make_transfer=make))
 
     def _measure(self, variant: Variant, keep: bool) -> Run:

@@ -27,7 +27,7 @@ from hevc.reconstruct.inter import motion_blocks
 _REJECTED = 3 << WEIGHT_BITS - 2  # a cell with this much of U(L) is reported as that
 
 
-class LinearUpsampler(Transfer):
+class UpsamplerAlone(Transfer):
     """U(L) alone, without motion: the baseline that shows what the transfer adds."""
 
     @cached_property
@@ -44,7 +44,7 @@ class LinearUpsampler(Transfer):
         return Enlarged(luma, everywhere(picture, Decision.BICUBIC))
 
 
-class GuidedTransfer(LinearUpsampler):
+class GuidedTransfer(UpsamplerAlone):
     def __init__(self, options: Options, resolver: Resolver) -> None:
         super().__init__(options, resolver)
         self.references = References()

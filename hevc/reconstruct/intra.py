@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hevc.arrays import Array, clip
+from hevc.headers.sps import Sps
 from hevc.kernels.intra import predict_intra
 from hevc.reconstruct.canvas import Canvas
-from hevc.reconstruct.intra_schedule import IntraBlocks, neighbour_offsets, schedule_intra
-from hevc.syntax import PictureSyntax
+from hevc.reconstruct.intra_schedule import IntraBlocks, neighbour_offsets
 
 _MAX_BATCH_SAMPLES = 1 << 14  # the kernel holds four taps, weights and terms for each
 
@@ -27,14 +27,16 @@ class _Queue(NamedTuple):
 
 
 def reconstruct_intra(
-    syntax: PictureSyntax, picture: Canvas, residual: Canvas, prediction: Canvas | None
+    sps: Sps,
+    schedule: list[list[IntraBlocks]],
+    picture: Canvas,
+    residual: Canvas,
+    prediction: Canvas | None,
 ) -> None:
     """8.4.4.1 General decoding process for intra blocks. All other blocks must be finished."""
-    if not len(syntax.intra_units):
-        return
     steps = []
-    for (size, bit_depth), queue in _queues(syntax, picture).items():
-        strong = size == 32 and syntax.sps.strong_intra_smoothing_enabled_flag
+    for (size, bit_depth), queue in _queues(sps, schedule, picture).items():
+        strong = size == 32 and sps.strong_intra_smoothing_enabled_flag
         views = picture.blocks(size, size), residual.blocks(size, size)
         levels, positions = queue.level.tolist(), np.arange(len(queue.level))
         is_full = positions % (_MAX_BATCH_SAMPLES // size**2) == 0
@@ -54,15 +56,16 @@ def reconstruct_intra(
         )
 
 
-def _queues(syntax: PictureSyntax, picture: Canvas) -> dict[tuple[int, int], _Queue]:
-    sps = syntax.sps
+def _queues(
+    sps: Sps, schedule: list[list[IntraBlocks]], picture: Canvas
+) -> dict[tuple[int, int], _Queue]:
     parts: dict[tuple[int, int], list[_Queue]] = defaultdict(list)
-    for chroma in range(len(picture.components)):
+    for chroma, sizes in enumerate(schedule):
         bit_depth = sps.bit_depth_c if chroma else sps.bit_depth_y
         # A block without any neighbour reads mid-grey, which we keep in the canvas's border.
         grey_address = chroma
         picture.flat[grey_address] = 1 << bit_depth - 1
-        for blocks in schedule_intra(syntax, bool(chroma)):
+        for blocks in sizes:
             for c_idx in (1, 2) if chroma else (0,):
                 parts[blocks.size, bit_depth].append(_locate(blocks, picture, c_idx, grey_address))
     queues = {}

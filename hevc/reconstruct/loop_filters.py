@@ -7,7 +7,7 @@ import numpy as np
 
 from hevc.arrays import Array, chunks, groups
 from hevc.block_maps import look_up
-from hevc.derive.edges import Edges, deblocking_edges
+from hevc.derive.edges import Edges
 from hevc.derive.qp import chroma_qp
 from hevc.kernels.deblocking import beta_threshold, deblock_chroma, deblock_luma, tc_threshold
 from hevc.kernels.sao import band_offset, edge_offset
@@ -41,12 +41,11 @@ def keeping(planes: Sequence[Array], blocks: Array | None) -> Iterator[None]:
         np.copyto(plane, original, where=blocks.repeat(height, axis=0).repeat(width, axis=1))
 
 
-def deblock(syntax: PictureSyntax, picture: Canvas, exempt: Array | None) -> None:
+def deblock(
+    syntax: PictureSyntax, passes: list[Edges], picture: Canvas, exempt: Array | None
+) -> None:
     """8.7.2 Deblocking filter process: all vertical edges, then all horizontal ones."""
-    if all(header.slice_deblocking_filter_disabled_flag for header in syntax.slices):
-        return
-    for vertical in (True, False):
-        edges = deblocking_edges(syntax.tables, syntax.blocks, syntax.slices, vertical)
+    for edges, vertical in zip(passes, (True, False), strict=False):
         with keeping(picture.planes, exempt):
             deblock_luma_edges(picture.planes[0], edges, vertical, syntax.sps.bit_depth_y)
             if syntax.sps.chroma_array_type:

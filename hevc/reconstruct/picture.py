@@ -12,6 +12,7 @@ from hevc.kernels.interpolation import CHROMA_TAPS, LUMA_TAPS
 from hevc.kernels.reference_store import ReferenceStore
 from hevc.modes import MODE_INTER
 from hevc.reconstruct.canvas import Canvas
+from hevc.reconstruct.groundwork import Groundwork
 from hevc.reconstruct.inter import motion_blocks
 from hevc.reconstruct.intra import reconstruct_intra
 from hevc.reconstruct.loop_filters import deblock, sample_adaptive_offset, unfiltered_blocks
@@ -33,7 +34,9 @@ class Reconstructor:
         self.residual = Canvas(sps, np.int32)
         self.references = [ReferenceStore(c.shape, self.dtype) for c in self.picture.components]
 
-    def reconstruct(self, syntax: PictureSyntax, keep: Collection[str]) -> dict[str, Planes]:
+    def reconstruct(
+        self, syntax: PictureSyntax, groundwork: Groundwork, keep: Collection[str]
+    ) -> dict[str, Planes]:
         """The uncropped planes of the stages in `keep`, and always of "final"."""
         picture, residual, stages = self.picture, self.residual, {}
 
@@ -50,12 +53,12 @@ class Reconstructor:
             prediction = Canvas(syntax.sps, self.dtype)
             prediction.sheet[:] = picture.sheet
         self._add_residual(syntax)
-        reconstruct_intra(syntax, picture, residual, prediction)
+        reconstruct_intra(syntax.sps, groundwork.intra, picture, residual, prediction)
         if prediction:
             reached("prediction", prediction)
         reached("reconstructed", picture)
         exempt = unfiltered_blocks(syntax)
-        deblock(syntax, picture, exempt)
+        deblock(syntax, groundwork.edges, picture, exempt)
         reached("deblocked", picture)
         sample_adaptive_offset(syntax, picture, exempt)
         reached("final", picture)

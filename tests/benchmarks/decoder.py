@@ -29,6 +29,7 @@ STREAMS = {
 STAGES = {
     "slice data": "hevc.decoder.parse_slice_data",
     "motion": "hevc.stages.MotionStage.derive",
+    "groundwork": "hevc.decoder.lay_groundwork",
     "residual": "hevc.reconstruct.picture.decode_residual",
     "inter": "hevc.reconstruct.picture.predict_inter",
     "intra": "hevc.reconstruct.picture.reconstruct_intra",

@@ -14,7 +14,7 @@ import numpy as np
 import hevc
 import sr
 from fast.evaluation.bench import Remembering
-from fast.transfer.guided import LinearUpsampler
+from fast.transfer.guided import UpsamplerAlone
 from fast.video import encode_hevc, read_truth
 from sr.resize import shrink
 from tests.fast.clips import decoded, psnrs, run
@@ -56,7 +56,7 @@ def one_group(data, clip, kind, names=("guided", "paper", "U(L) alone", "bicubic
     variants = {
         "guided": group,
         "paper": group | {"transfer": "paper"},
-        "U(L) alone": group | {"make_transfer": LinearUpsampler},
+        "U(L) alone": group | {"make_transfer": UpsamplerAlone},
         "bicubic": {"model": sr.load("bicubic"), "transfer": "none"},
     }
     pictures, truth = decoded(folder / f"{kind}.hevc"), list(read_truth(folder / "truth.y4m"))

@@ -6,7 +6,7 @@ import pytest
 import sr
 from fast.demo import clip
 from fast.evaluation.bench import Remembering
-from fast.transfer.guided import LinearUpsampler
+from fast.transfer.guided import UpsamplerAlone
 from sr.resize import shrink
 from tests.benchmarks import transfer_quality as measured
 from tests.fast.clips import bunny, psnr, run
@@ -19,7 +19,7 @@ def test_on_the_packaged_clip_motion_beats_sr_on_every_picture():
         clip.truth(),
         guided={},
         paper={"transfer": "paper"},
-        alone={"make_transfer": LinearUpsampler},
+        alone={"make_transfer": UpsamplerAlone},
         bicubic={"model": sr.load("bicubic"), "transfer": "none"},
     )
     guided, paper, alone, bicubic = (scores.mean() for scores, _ in results.values())

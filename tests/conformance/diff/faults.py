@@ -10,7 +10,7 @@ from hevc.derive import motion
 from hevc.fields import frames
 from hevc.inspect.export.npz import picture_arrays
 from hevc.kernels import inter
-from hevc.reconstruct import intra, loop_filters, residual
+from hevc.reconstruct import groundwork, intra, loop_filters, residual
 from hevc.reconstruct.picture import STAGES
 from hevc.slice_data import segment
 
@@ -133,7 +133,7 @@ FAULTS = {
     "beta-table": Fault(
         "deblocking", loop_filters, "beta_threshold", lambda f, qp, *a: f(qp - 1, *a)
     ),
-    "no-bs-1": Fault("deblocking", loop_filters, "deblocking_edges", _without_bs_1),
+    "no-bs-1": Fault("deblocking", groundwork, "deblocking_edges", _without_bs_1),
     "band-position": Fault("SAO", loop_filters, "band_offset", lambda f, b, p, *a: f(b, p + 1, *a)),
     "edge-class": Fault("SAO", loop_filters, "edge_offset", lambda f, b, c, *a: f(b, c ^ 1, *a)),
     "edge-sign": Fault(
