@@ -38,6 +38,12 @@ STAGES = {
     "hash": "hevc.stages.hash_mismatch",
 }
 ROUNDS = 3
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def suite_folder():
@@ -50,14 +56,12 @@ def rivals():
 
 
 def run_once(command):
-    """Wall seconds, and the peak resident megabytes of the largest process."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    """Wall seconds, and the peak resident megabytes of the largest process.
+
+    A child's peak starts at its parent's, so a small process starts the command and measures it.
+    """
+    output = subprocess.check_output([sys.executable, "-c", _MEASURE, *command])
+    return tuple(map(float, output.split()))
 
 
 def ours(*arguments):
@@ -145,7 +149,7 @@ def suite():
     paths = sorted(suite_folder().glob("*.bit"))
     for path in paths:
         for decoder in ("hevc", *rivals()):
-            (result,) = conformance.run(suite_folder(), decoder, only=path.stem).results
+            (result,) = conformance.run(suite_folder(), decoder, only=f"{path.stem}*").results
             seconds[decoder] += result.wall_seconds
             passed[decoder] += result.status == "pass"
     for decoder, total in seconds.items():
