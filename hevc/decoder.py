@@ -21,7 +21,7 @@ from hevc.syntax import PictureSyntax
 
 T = TypeVar("T")
 U = TypeVar("U")
-_Derived = tuple[PictureSyntax, Callable[[], list[Groundwork]]]
+_Derived = tuple[PictureSyntax, Callable[[], list[Groundwork]] | None]
 
 
 def parse(
@@ -109,18 +109,20 @@ def _pipeline(
     with open_lanes(jobs) as lanes:
         motion = MotionStage(lanes.workers)
 
-        def parse(coded: CodedPicture) -> tuple[CodedPicture, Callable[[], SliceData]]:
+        def start_parsing(coded: CodedPicture) -> tuple[CodedPicture, Callable[[], SliceData]]:
             return coded, lanes.workers.start(parse_slice_data, coded)
 
         def derive(coded: CodedPicture, data: Callable[[], SliceData]) -> _Derived:
             syntax = motion.derive(coded, data())
-            return syntax, lanes.workers.start(lay_groundwork, syntax) if samples else list
+            return syntax, lanes.workers.start(lay_groundwork, syntax) if samples else None
 
         def finish(derived: Callable[[], _Derived]) -> tuple[PictureSyntax, dict[str, Planes]]:
             syntax, groundwork = derived()
-            return syntax, samples.reconstruct(syntax, groundwork()) if samples else {}
+            if samples is None or groundwork is None:
+                return syntax, {}
+            return syntax, samples.reconstruct(syntax, groundwork())
 
-        parsing = lanes.workers.ahead(_on_pictures(parse, events))
+        parsing = lanes.workers.ahead(_on_pictures(start_parsing, events))
         deriving = lanes.motion.ahead(
             _on_pictures(lambda p: lanes.motion.start(derive, *p), parsing)
         )
